@@ -24,7 +24,9 @@ export default defineConfig({
       },
       { test: { ...shared, name: 'browser', include: ['test/browser/**/*.test.ts'] } },
       { test: { ...shared, name: 'package', include: ['test/package/*.test.ts'] } },
-      { test: { ...shared, name: 'ceph', include: ['test/e2e/*.test.ts'], globalSetup: 'test/ceph/setup.ts' } },
+      {
+        test: { ...shared, name: 'ceph', include: ['test/lambda/**/*.e2e.test.ts'], globalSetup: 'test/ceph/setup.ts' },
+      },
     ],
   },
 });

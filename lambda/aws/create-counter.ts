@@ -1,5 +1,5 @@
 import { TTL_ATTRIBUTE } from '../../protocol/deployment.js';
-import type { CountCreates } from '../uploads/ports.js';
+import type { CountCreates } from '../uploads/model/ports.js';
 import { removedAfter, updateItem } from './table.js';
 
 const WINDOW_MS = 60_000;

@@ -1,4 +1,4 @@
-import type { Ledger, LedgerEntry } from '../uploads/ports.js';
+import type { Ledger, LedgerEntry } from '../uploads/model/ports.js';
 import { DUE_AT, DUE_SHARD, dueShardOf, getItem, updateItem } from './table.js';
 
 export const ACCOUNT_PREFIX = 'usage#';

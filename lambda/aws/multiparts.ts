@@ -7,7 +7,7 @@ import {
   UploadPartCommand,
   UploadPartCopyCommand,
 } from '@aws-sdk/client-s3';
-import type { Multipart, Multiparts } from '../uploads/ports.js';
+import type { Multipart, Multiparts } from '../uploads/model/ports.js';
 import { copySourceOf } from './presigner.js';
 import { Bucket, byteRange, headerParameters, SOURCE_CHANGED, s3 } from './s3-client.js';
 import { isNamed, required, unless } from './sdk.js';

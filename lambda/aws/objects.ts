@@ -10,7 +10,7 @@ import {
   paginateListObjectsV2,
 } from '@aws-sdk/client-s3';
 import type { HttpRequest } from '@smithy/types';
-import type { Objects } from '../uploads/ports.js';
+import type { Objects } from '../uploads/model/ports.js';
 import { copySourceOf } from './presigner.js';
 import { Bucket, byteRange, headerParameters, SOURCE_CHANGED, s3 } from './s3-client.js';
 import { inGroups, required, unless } from './sdk.js';

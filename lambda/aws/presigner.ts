@@ -1,7 +1,7 @@
 import { createHash, createHmac, type Hash, type Hmac } from 'node:crypto';
 import { SignatureV4 } from '@smithy/signature-v4';
 import type { AwsCredentialIdentity, SourceData } from '@smithy/types';
-import type { Digest, Grant, Signer } from '../uploads/ports.js';
+import type { Digest, Grant, Signer } from '../uploads/model/ports.js';
 
 export interface Bucket {
   name: string;

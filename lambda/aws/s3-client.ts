@@ -1,5 +1,5 @@
 import { S3Client } from '@aws-sdk/client-s3';
-import type { ObjectHeaders, Range } from '../uploads/ports.js';
+import type { ObjectHeaders, Range } from '../uploads/model/ports.js';
 import { config } from './config.js';
 import { storeCredentials, storeEndpoint, storeRegion } from './store-access.js';
 

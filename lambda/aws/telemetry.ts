@@ -2,7 +2,7 @@ import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics } from '@aws-lambda-powertools/metrics';
 import { METRIC_NAMESPACE, METRICS } from '../../protocol/deployment.js';
 import { printable } from '../../protocol/text.js';
-import type { Telemetry } from '../uploads/ports.js';
+import type { Telemetry } from '../uploads/model/ports.js';
 import { config } from './config.js';
 
 const logger = new Logger({

@@ -1,6 +1,6 @@
 import { TABLE_KEY, TTL_ATTRIBUTE } from '../../protocol/deployment.js';
-import type { TicketStore } from '../uploads/ports.js';
-import type { TicketRecord } from '../uploads/record.js';
+import type { TicketStore } from '../uploads/model/ports.js';
+import type { TicketRecord } from '../uploads/model/record.js';
 import { DUE_AT, DUE_SHARD, dueShardOf, getItem, putItem, removedAfter, updateItem } from './table.js';
 
 const PREFIX = 'ticket#';

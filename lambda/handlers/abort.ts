@@ -1,5 +1,5 @@
 import { NO_CONTENT } from '../http/response.js';
-import { abortUpload } from '../uploads/abort.js';
+import { abortUpload } from '../uploads/operations/abort-upload.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 

@@ -1,9 +1,9 @@
 import { parse } from '../http/parse.js';
 import { ok } from '../http/response.js';
 import { ClaimPayload } from '../http/schemas.js';
-import { claimFile } from '../uploads/claim.js';
-import type { BasicContext } from '../uploads/ports.js';
-import { view } from '../uploads/view.js';
+import type { BasicContext } from '../uploads/model/ports.js';
+import { view } from '../uploads/model/to-upload.js';
+import { claimFile } from '../uploads/operations/claim-file.js';
 import { answer, isApiEvent, type Routes } from '../wiring/api.js';
 import { answerBackEnd } from '../wiring/back-end.js';
 import { basicServices } from '../wiring/basic.js';

@@ -1,4 +1,4 @@
-import { complete } from '../dialects/companion-complete.js';
+import { complete } from '../protocols/companion/complete.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 

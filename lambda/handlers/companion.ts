@@ -1,4 +1,11 @@
-import { abort, createMultipart, listStored, signBatch, signPart, singleRequest } from '../dialects/companion.js';
+import {
+  abort,
+  createMultipart,
+  listStored,
+  signBatch,
+  signPart,
+  singleRequest,
+} from '../protocols/companion/routes.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 

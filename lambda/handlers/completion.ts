@@ -1,8 +1,8 @@
 import type { SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { readMessage } from '../aws/queue-messages.js';
-import { uploadIdIn } from '../uploads/keys.js';
-import { retryFailed } from '../uploads/retry.js';
-import { workOn } from '../uploads/work.js';
+import { uploadIdIn } from '../uploads/model/object-keys.js';
+import { workOn } from '../uploads/operations/handle-queue-message.js';
+import { retryFailed } from '../uploads/operations/retry-failed-upload.js';
 import { services } from '../wiring/full.js';
 import { type Handler, invocationHandler } from '../wiring/invocation.js';
 

@@ -1,6 +1,6 @@
 import { NO_CONTENT, redirect } from '../http/response.js';
-import { deleteFile, locateFile } from '../uploads/file.js';
-import { find } from '../uploads/store.js';
+import { find } from '../uploads/model/record-store.js';
+import { deleteFile, locateFile } from '../uploads/operations/delete-file.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 

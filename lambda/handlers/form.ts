@@ -1,4 +1,4 @@
-import { receiveForm } from '../dialects/form.js';
+import { receiveForm } from '../protocols/form/receive-form.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 

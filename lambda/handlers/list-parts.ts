@@ -1,8 +1,8 @@
 import { parseQuery } from '../http/parse.js';
 import { ok } from '../http/response.js';
 import { PartsQuery } from '../http/schemas.js';
-import { listParts } from '../uploads/list-parts.js';
-import { find } from '../uploads/store.js';
+import { find } from '../uploads/model/record-store.js';
+import { listParts } from '../uploads/receiving/list-parts.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 

@@ -1,10 +1,10 @@
 import { parseQuery } from '../http/parse.js';
 import { ok } from '../http/response.js';
 import { ListQuery } from '../http/schemas.js';
-import { listUploads } from '../uploads/list.js';
-import { find } from '../uploads/store.js';
-import { readUsage } from '../uploads/usage.js';
-import { view } from '../uploads/view.js';
+import { find } from '../uploads/model/record-store.js';
+import { view } from '../uploads/model/to-upload.js';
+import { listUploads } from '../uploads/operations/list-uploads.js';
+import { readUsage } from '../uploads/operations/read-usage.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { basicServices } from '../wiring/basic.js';
 

@@ -2,8 +2,8 @@ import { readJson } from '../http/body.js';
 import { parse } from '../http/parse.js';
 import { ok } from '../http/response.js';
 import { SignPartsBody } from '../http/schemas.js';
-import { signParts } from '../uploads/sign-parts.js';
-import { find } from '../uploads/store.js';
+import { find } from '../uploads/model/record-store.js';
+import { signParts } from '../uploads/receiving/sign-parts.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { basicServices } from '../wiring/basic.js';
 

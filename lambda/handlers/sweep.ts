@@ -1,4 +1,4 @@
-import { type SweepReport, sweep } from '../uploads/sweep.js';
+import { type SweepReport, sweep } from '../uploads/operations/sweep.js';
 import { services } from '../wiring/full.js';
 import { type Handler, invocationHandler } from '../wiring/invocation.js';
 

@@ -1,6 +1,6 @@
-import { capabilities, onEndpoint } from '../dialects/tus/endpoint.js';
-import { TUS_HEADERS, tusProblem } from '../dialects/tus/headers.js';
-import { onUpload } from '../dialects/tus/upload.js';
+import { capabilities, onEndpoint } from '../protocols/tus/endpoint.js';
+import { TUS_HEADERS, tusProblem } from '../protocols/tus/headers.js';
+import { onUpload } from '../protocols/tus/upload.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 

@@ -2,7 +2,7 @@ import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { MAX_OWNER_BYTES } from '../../protocol/limits.js';
 import { invalid, Refusal } from '../../protocol/refusal.js';
 import { type RouteKey, TICKET_PREFIX } from '../../protocol/routes.js';
-import type { Caller } from '../uploads/record.js';
+import type { Caller } from '../uploads/model/record.js';
 
 export interface HttpRequest {
   /** Without the ticket's prefix. */

@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { ERROR_STATUS, type Problem } from '../../protocol/errors.js';
 import { Refusal } from '../../protocol/refusal.js';
-import type { LogFields, Telemetry } from '../uploads/ports.js';
+import type { LogFields, Telemetry } from '../uploads/model/ports.js';
 
 export interface ApiResponse {
   status: number;

@@ -3,10 +3,10 @@ import type { Problem } from '../../protocol/errors.js';
 import { OPEN_ROUTES, type ROUTES, type RouteKey } from '../../protocol/routes.js';
 import { type ApiRequest, readRequest, routeOf, signedInCaller } from '../http/request.js';
 import { type ApiResponse, problemResponse, render, toProblem } from '../http/response.js';
-import { ID_PATTERN } from '../uploads/ids.js';
-import type { BasicContext, BasicServices, Clock } from '../uploads/ports.js';
-import type { Caller } from '../uploads/record.js';
-import { ticketHolder } from '../uploads/ticket-holder.js';
+import { ticketHolder } from '../uploads/admission/authenticate-ticket.js';
+import { ID_PATTERN } from '../uploads/model/ids.js';
+import type { BasicContext, BasicServices, Clock } from '../uploads/model/ports.js';
+import type { Caller } from '../uploads/model/record.js';
 import { type Handler, invocationHandler } from './invocation.js';
 
 export type Route<Ctx> = (ctx: Ctx, request: ApiRequest) => Promise<ApiResponse>;

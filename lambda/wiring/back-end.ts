@@ -1,5 +1,5 @@
 import { toProblem } from '../http/response.js';
-import type { BasicContext } from '../uploads/ports.js';
+import type { BasicContext } from '../uploads/model/ports.js';
 
 /** Fails the invocation, with the problem's code as its `errorType` and the detail as its `errorMessage`. */
 export async function answerBackEnd<T>(ctx: BasicContext, work: () => Promise<T>): Promise<T> {

@@ -5,7 +5,7 @@ import { records } from '../aws/records.js';
 import { bucketUrl, storeCredentials, storeRegion } from '../aws/store-access.js';
 import { telemetry } from '../aws/telemetry.js';
 import { tickets } from '../aws/ticket-store.js';
-import type { BasicServices } from '../uploads/ports.js';
+import type { BasicServices } from '../uploads/model/ports.js';
 
 const signer = createSigner({
   name: config.bucket,

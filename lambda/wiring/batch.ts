@@ -1,8 +1,8 @@
 import type { BatchResult } from '../../protocol/wire.js';
 import { type ApiResponse, ok, toProblem } from '../http/response.js';
-import { mapInParallel } from '../uploads/parallel.js';
-import type { BasicContext } from '../uploads/ports.js';
-import type { Caller } from '../uploads/record.js';
+import { mapInParallel } from '../uploads/model/parallel.js';
+import type { BasicContext } from '../uploads/model/ports.js';
+import type { Caller } from '../uploads/model/record.js';
 
 const WIDTH = 25;
 

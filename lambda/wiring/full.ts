@@ -1,7 +1,7 @@
 import { countCreates } from '../aws/create-counter.js';
 import { multiparts } from '../aws/multiparts.js';
 import { objects } from '../aws/objects.js';
-import type { Services } from '../uploads/ports.js';
+import type { Services } from '../uploads/model/ports.js';
 import { basicServices } from './basic.js';
 
 /** Adds the S3 client. The others are loaded by the first call that needs them. */

@@ -1,6 +1,6 @@
 import type { Context as LambdaContext } from 'aws-lambda';
 import { withTelemetry } from '../aws/telemetry.js';
-import type { BasicServices, Clock } from '../uploads/ports.js';
+import type { BasicServices, Clock } from '../uploads/model/ports.js';
 
 /** The rest is for the calls under way, a checkpoint and the answer: 4 of an API request's 29 seconds. */
 const WORKING_SHARE = 0.85;

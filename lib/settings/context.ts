@@ -9,8 +9,8 @@ import type { Construct } from 'constructs';
 import type { DirectUploadsProps } from '../props.js';
 import { faultsOfProps } from './check.js';
 import { faultsOfValue, misspellings, SettingsError } from './faults.js';
-import type { Kind } from './kinds.js';
 import { REFERENCES, SETTING_NAMES, SETTINGS } from './rules.js';
+import type { Kind } from './value-types.js';
 
 type Reference = keyof typeof REFERENCES;
 type References = Partial<Record<Reference, string>>;

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { Construct } from 'constructs';
 import { printable } from '../../protocol/text.js';
-import { bytesOf, isDuration, isSize, type Kind } from './kinds.js';
+import { bytesOf, isDuration, isSize, type Kind } from './value-types.js';
 
 /** Every fault in the settings. Its message is meant for the person who wrote them. */
 export class SettingsError extends Error {

@@ -4,7 +4,7 @@ import { DIALECTS } from '../../protocol/backend.js';
 import { MAX_OBJECT_SIZE } from '../../protocol/limits.js';
 import { matchesType, SAFE_INLINE_TYPES, TYPE_RULE } from '../../protocol/type-rules.js';
 import type { DirectUploadsProps } from '../props.js';
-import { count, flag, type Kind, list, oneOf, size, text, time, unsetBy } from './kinds.js';
+import { count, flag, type Kind, list, oneOf, size, text, time, unsetBy } from './value-types.js';
 
 const matching = (pattern: RegExp, also: (value: string) => boolean): { test(value: string): boolean } => ({
   test: (value) => pattern.test(value) && also(value),

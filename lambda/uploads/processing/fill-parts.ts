@@ -1,6 +1,6 @@
-import { mapInParallel, numbersUpTo } from '../parallel.js';
-import type { Context, CopiedPart } from '../ports.js';
-import { isOutOfTime } from '../store.js';
+import { mapInParallel, numbersUpTo } from '../model/parallel.js';
+import type { Context, CopiedPart } from '../model/ports.js';
+import { isOutOfTime } from '../model/record-store.js';
 import { OutOfTime } from './interruptions.js';
 import type { Lease } from './lease.js';
 

@@ -1,9 +1,9 @@
 import { createMD5, createSHA1, createSHA256, type IHasher } from 'hash-wasm';
 import type { ChecksumAlgorithm } from '../../../protocol/wire.js';
-import { partSizes } from '../part-sizes.js';
-import type { Context, Source } from '../ports.js';
-import type { HashCheckpoint, Processing } from '../record.js';
-import { isOutOfTime } from '../store.js';
+import { partSizes } from '../model/part-sizes.js';
+import type { Context, Source } from '../model/ports.js';
+import type { HashCheckpoint, Processing } from '../model/record.js';
+import { isOutOfTime } from '../model/record-store.js';
 import { OutOfTime, SourceChanged } from './interruptions.js';
 import type { Lease } from './lease.js';
 

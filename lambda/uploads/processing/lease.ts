@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
-import type { Context } from '../ports.js';
-import type { Processing, Progress, UploadRecord } from '../record.js';
-import { save } from '../store.js';
+import type { Context } from '../model/ports.js';
+import type { Processing, Progress, UploadRecord } from '../model/record.js';
+import { save } from '../model/record-store.js';
 
 /*
  *   taken     renewed   renewed   (the holder dies)       anybody may take it

@@ -1,8 +1,8 @@
 import { MAX_INLINE_SIZE } from '../../../protocol/limits.js';
 import { choosePartSize, countParts, partRange } from '../../../protocol/parts.js';
-import { headersFor } from '../download.js';
-import { allParts } from '../list-parts.js';
-import type { Context, CopiedPart, Multipart, Source } from '../ports.js';
+import { headersFor } from '../model/download-urls.js';
+import type { Context, CopiedPart, Multipart, Source } from '../model/ports.js';
+import { allParts } from '../receiving/list-parts.js';
 import { fillParts } from './fill-parts.js';
 import { SourceChanged } from './interruptions.js';
 import type { Lease } from './lease.js';

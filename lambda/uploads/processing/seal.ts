@@ -1,13 +1,13 @@
 import { MAX_BUFFERED_PART_SIZE, MIN_PART_SIZE } from '../../../protocol/limits.js';
 import { countParts, partRange } from '../../../protocol/parts.js';
 import { Refusal } from '../../../protocol/refusal.js';
-import type { Arrival } from '../arrival.js';
-import { temporaryKey, temporaryMultipart } from '../keys.js';
-import { allParts } from '../list-parts.js';
-import { mapInParallel } from '../parallel.js';
-import { chunkPieces, cut, gather, type Piece } from '../pieces.js';
-import type { Context, CopiedPart, Multipart, ObjectInfo } from '../ports.js';
-import type { ConcatenatedTransfer, UploadRecord } from '../record.js';
+import { temporaryKey, temporaryMultipart } from '../model/object-keys.js';
+import { mapInParallel } from '../model/parallel.js';
+import type { Context, CopiedPart, Multipart, ObjectInfo } from '../model/ports.js';
+import type { ConcatenatedTransfer, UploadRecord } from '../model/record.js';
+import type { Arrival } from '../receiving/find-received-bytes.js';
+import { allParts } from '../receiving/list-parts.js';
+import { chunkPieces, cut, gather, type Piece } from '../receiving/read-segments.js';
 import { fillParts } from './fill-parts.js';
 import type { Lease } from './lease.js';
 

@@ -1,10 +1,10 @@
 import { Refusal } from '../../../protocol/refusal.js';
-import type { Arrival } from '../arrival.js';
-import { temporaryKey } from '../keys.js';
-import { sizeMismatch } from '../limits.js';
-import type { Context, ObjectInfo } from '../ports.js';
-import { owesCharge, saveCharged } from '../quota.js';
-import { checkContent } from './content-type.js';
+import { owesCharge, saveCharged } from '../limits/reservations.js';
+import { sizeMismatch } from '../limits/size-limits.js';
+import { temporaryKey } from '../model/object-keys.js';
+import type { Context, ObjectInfo } from '../model/ports.js';
+import type { Arrival } from '../receiving/find-received-bytes.js';
+import { checkContent } from './check-content.js';
 import { SourceChanged } from './interruptions.js';
 import type { Lease } from './lease.js';
 import { promote } from './promote.js';

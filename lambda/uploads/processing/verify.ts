@@ -1,8 +1,8 @@
 import { Refusal } from '../../../protocol/refusal.js';
 import type { ChecksumAlgorithm } from '../../../protocol/wire.js';
-import { digestOf, readDigest } from '../checksums.js';
-import type { Context, ObjectInfo, Source } from '../ports.js';
-import type { Processing } from '../record.js';
+import { digestOf, readDigest } from '../model/checksums.js';
+import type { Context, ObjectInfo, Source } from '../model/ports.js';
+import type { Processing } from '../model/record.js';
 import type { Lease } from './lease.js';
 
 /** The checksum as the store vouches for it, which spares reading the bytes. */

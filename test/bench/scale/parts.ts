@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { createHash, randomBytes } from 'node:crypto';
-import { mapInParallel, numbersUpTo } from '../../../lambda/uploads/parallel.js';
+import { mapInParallel, numbersUpTo } from '../../../lambda/uploads/model/parallel.js';
 import { KiB, MAX_PARTS_PER_CALL } from '../../../protocol/limits.js';
 import { send, sha256, signIn } from '../../support/api.js';
 import { digestAt, stopwatch, withCompletionApart, withStack } from './rig.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mapInParallel, numbersUpTo } from '../../../lambda/uploads/parallel.js';
+import { mapInParallel, numbersUpTo } from '../../../lambda/uploads/model/parallel.js';
 import { MAX_BATCH_SIZE, MiB } from '../../../protocol/limits.js';
 import { send, signIn } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';

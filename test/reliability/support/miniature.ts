@@ -26,7 +26,7 @@ const SMALL_SIZES = [
   constant('protocol/limits.ts', 'MAX_INLINE_SIZE', INLINE_SIZE),
   constant('lambda/uploads/processing/promote.ts', 'COPY_PART_SIZE', 4096),
   constant('lambda/uploads/processing/hash.ts', 'BYTES_PER_READ', 4096),
-  constant('lambda/uploads/append.ts', 'MAX_LISTED_CHUNKS', 3),
+  constant('lambda/uploads/receiving/append-chunk.ts', 'MAX_LISTED_CHUNKS', 3),
 ];
 
 async function buildEdited(folder, edits) {

@@ -1,0 +1,56 @@
+import { MAX_BUFFERED_PART_SIZE, MAX_PARTS } from '../../../protocol/limits.js';
+import { choosePartSize, countParts } from '../../../protocol/parts.js';
+import type { ConcatenatedTransfer, Stub, Transfer } from '../model/record.js';
+import type { Description } from './admit-upload.js';
+
+/** How the bytes will come. Only `signed` leaves the choice between one request and parts to the service. */
+export type Delivery =
+  | { by: 'signed'; partSize?: number }
+  | { by: 'one-request'; unattended?: true }
+  | { by: 'client-parts' }
+  | { by: 'chunks'; partial?: true }
+  | { by: 'concatenation'; sources: ConcatenatedTransfer['sources'] };
+
+/** A function holds a whole part in memory to join chunks. */
+export const MAX_STAGED_SIZE: number = MAX_BUFFERED_PART_SIZE * MAX_PARTS;
+
+function partSizeFor(size: number | undefined, maxSize: number, wanted: number | undefined): number {
+  if (size !== undefined || wanted !== undefined) return choosePartSize(size ?? 0, wanted);
+  return Math.min(choosePartSize(maxSize), MAX_BUFFERED_PART_SIZE);
+}
+
+function transferFor(delivery: Delivery, { size, checksum }: Description, partSize: number): Transfer {
+  switch (delivery.by) {
+    case 'signed': {
+      if (size === undefined) return { kind: 'multipart', clientCuts: true };
+      const fitsOneRequest = size === 0 || (size <= partSize && checksum?.algorithm !== 'sha256-parts');
+      return { kind: fitsOneRequest ? 'single' : 'multipart' };
+    }
+    case 'one-request':
+      return { kind: 'single', unattended: delivery.unattended };
+    case 'client-parts':
+      return { kind: 'multipart', clientCuts: true };
+    case 'chunks':
+      return { kind: 'staged', offset: 0, joinedParts: 0, chunks: [], partial: delivery.partial };
+    case 'concatenation':
+      return { kind: 'concatenated', sources: delivery.sources };
+  }
+}
+
+export function layOut(
+  delivery: Delivery,
+  description: Description,
+  maxSize: number,
+): Pick<Stub, 'partSize' | 'partCount' | 'transfer'> {
+  const { size } = description;
+  const partSize = partSizeFor(size, maxSize, delivery.by === 'signed' ? delivery.partSize : undefined);
+  const transfer = transferFor(delivery, description, partSize);
+  if (transfer.kind === 'single') return { partSize, partCount: 1, transfer };
+  const isCountKnown = size !== undefined && delivery.by !== 'client-parts';
+  return { partSize, partCount: isCountKnown ? countParts(size, partSize) : undefined, transfer };
+}
+
+/** What a function relays itself needs a multipart upload only if it may outgrow one part. */
+export function needsMultipart({ transfer, partCount }: Stub): boolean {
+  return transfer.kind === 'multipart' || partCount !== 1;
+}

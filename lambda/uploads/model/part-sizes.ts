@@ -1,0 +1,28 @@
+import { partRange } from '../../../protocol/parts.js';
+import type { PartRun } from '../../../protocol/wire.js';
+import { numbersUpTo } from './parallel.js';
+import type { Stub } from './record.js';
+
+/** The sizes in short; undefined where `partSize` gives them. */
+export function unevenRuns(sizes: number[], partSize: number): PartRun[] | undefined {
+  const isEven = (size: number, index: number): boolean =>
+    index < sizes.length - 1 ? size === partSize : size <= partSize && (size > 0 || index === 0);
+  if (sizes.every(isEven)) return undefined;
+  const runs: PartRun[] = [];
+  for (const size of sizes) {
+    const last = runs.at(-1);
+    if (last?.size === size) last.count++;
+    else runs.push({ size, count: 1 });
+  }
+  return runs;
+}
+
+/** Of a completed upload. */
+export function partSizes({ size = 0, partSize, partCount = 1, partRuns }: Stub): number[] {
+  if (partRuns) return partRuns.flatMap((run) => numbersUpTo(run.count).map(() => run.size));
+  if (partCount === 1) return [size];
+  return numbersUpTo(partCount).map((partNumber) => {
+    const { start, end } = partRange(size, partSize, partNumber);
+    return Math.max(0, end - start);
+  });
+}

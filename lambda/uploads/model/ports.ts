@@ -1,0 +1,189 @@
+import type { PolicyRequest, UploadEventDetail } from '../../../protocol/backend.js';
+import type { MetricName, ServiceConfig } from '../../../protocol/deployment.js';
+import type { StoredPart, Target } from '../../../protocol/wire.js';
+import type { TicketRecord, UploadRecord } from './record.js';
+
+export type DueItem = { uploadId: string } | { accountOf: string } | { slotsOf: string };
+
+export interface Records {
+  get(id: string): Promise<UploadRecord | undefined>;
+  /** Leaves out those that are missing or unreadable, and may lag behind. */
+  getMany(ids: string[]): Promise<UploadRecord[]>;
+  /** False when the stored revision is not `expected`; undefined expects no record at all. */
+  put(record: UploadRecord, expected: string | undefined): Promise<boolean>;
+  /** Newest first, from just past a position. May lag behind. */
+  ofOwner(
+    owner: string,
+    after: Pick<UploadRecord, 'createdAt' | 'id'> | undefined,
+    pageSize: number,
+  ): AsyncIterable<UploadRecord>;
+  /** Ids of the owner's ready files with this checksum and size. May lag behind. */
+  withContent(content: Pick<UploadRecord, 'owner' | 'checksum' | 'size'>): Promise<string[]>;
+  /** In pages. May lag behind. */
+  due(by: number): AsyncIterable<DueItem[]>;
+}
+
+/** A change of usage that is waiting for its upload's record to accept it. */
+export interface LedgerEntry {
+  id: string;
+  uploadId: string;
+  /** Negative for a refund. */
+  bytes: number;
+  /** The revision that the accepting write expects. */
+  revision?: string;
+  /** When its writer is certain to be dead. */
+  deadline: number;
+}
+
+export interface Account {
+  usedBytes: number;
+  quotaBytes?: number;
+  entries: LedgerEntry[];
+  /** Counts the entries ever opened. */
+  opened: number;
+}
+
+export interface Ledger {
+  read(owner: string): Promise<Account>;
+  /** Notes the entry and counts a charge at once. False when that would pass `limit`, or the entry is there already. */
+  open(owner: string, entry: LedgerEntry, limit?: number): Promise<boolean>;
+  /** Removes the entry and adds `bytes` to the usage, at most once. */
+  close(owner: string, entryId: string, bytes: number): Promise<void>;
+  /** Takes the account out of the sweep's way, unless an entry was opened since it was read. */
+  rest(owner: string, account: Account): Promise<void>;
+}
+
+export interface UncheckedSlots {
+  uploadIds: string[];
+  dueAt: number;
+}
+
+export interface TicketStore {
+  get(id: string): Promise<TicketRecord | undefined>;
+  put(ticket: TicketRecord): Promise<void>;
+  /** False when the owner has no such ticket. */
+  revoke(id: string, owner: string): Promise<boolean>;
+  /** False when `maxFiles` other uploads hold one. */
+  takeSlot(ticket: TicketRecord, uploadId: string): Promise<boolean>;
+  freeSlot(ticketId: string, uploadId: string): Promise<void>;
+  /** The slots taken since the last check, once no create can still be at work on one. */
+  uncheckedSlots(ticketId: string): Promise<UncheckedSlots | undefined>;
+  /** Frees those in `unused`. Does nothing if a slot was taken since they were read. */
+  endSlotCheck(ticketId: string, slots: UncheckedSlots, unused: string[]): Promise<void>;
+}
+
+/** Adds to the owner's creates in the current minute; answers the new total and the minute's end. */
+export type CountCreates = (owner: string, count: number) => Promise<{ total: number; endsAt: number }>;
+
+export interface ObjectInfo {
+  size: number;
+  etag: string;
+  /** Base64, where the store attests them; a composite may end in `-N`. */
+  sha256?: string;
+  sha1?: string;
+}
+
+export interface ObjectHeaders {
+  contentType: string;
+  contentDisposition: string;
+  cacheControl?: string;
+}
+
+/** `end` is exclusive. */
+export interface Range {
+  start: number;
+  end: number;
+}
+
+/** With `etag`, only that version of the object will do. */
+export interface Source {
+  key: string;
+  etag?: string;
+}
+
+export interface Multipart {
+  key: string;
+  id: string;
+}
+
+export type CopiedPart = Pick<StoredPart, 'partNumber' | 'etag' | 'sha256'>;
+
+/** Undefined or false means that the source, or the multipart upload, is gone or no longer the pinned one. */
+export interface Objects {
+  head(key: string): Promise<ObjectInfo | undefined>;
+  read(source: Source, range: Range): Promise<AsyncIterable<Uint8Array> | undefined>;
+  put(key: string, bytes: Uint8Array): Promise<void>;
+  copy(source: Source, key: string, headers: ObjectHeaders): Promise<boolean>;
+  remove(keys: string[]): Promise<void>;
+  /** In pages. */
+  list(prefix: string): AsyncIterable<string[]>;
+}
+
+export interface Multiparts {
+  start(key: string, options: { sha256Parts?: boolean; headers?: ObjectHeaders }): Promise<string>;
+  putPart(to: Multipart, partNumber: number, bytes: Uint8Array, sha256?: string): Promise<CopiedPart | undefined>;
+  copyPart(to: Multipart, partNumber: number, source: Source, range: Range): Promise<CopiedPart | undefined>;
+  listParts(of: Multipart, after: number): Promise<{ parts: StoredPart[]; next?: number } | undefined>;
+  seal(multipart: Multipart, parts: CopiedPart[]): Promise<'sealed' | 'gone' | 'part-too-small'>;
+  abort(multipart: Multipart): Promise<void>;
+  /** In pages. */
+  list(prefix: string): AsyncIterable<Multipart[]>;
+}
+
+export interface Digest {
+  algorithm: 'sha256' | 'sha1' | 'md5';
+  /** Base64. */
+  value: string;
+}
+
+export interface Grant {
+  key: string;
+  digest?: Digest;
+  expiresIn: number;
+}
+
+export type SignedRequest = Omit<Target, 'partNumber'>;
+
+export interface Signer {
+  put(grant: Grant & { size?: number; part?: { multipartId: string; partNumber: number } }): Promise<SignedRequest>;
+  post(grant: Grant & { minSize: number; maxSize: number }): Promise<SignedRequest>;
+  get(grant: Grant & { contentDisposition?: string }): Promise<string>;
+}
+
+export type LogFields = Record<string, string | number | boolean | undefined>;
+
+export interface Telemetry {
+  audit(message: string, fields: LogFields): void;
+  fault(message: string, error: unknown, fields?: LogFields): void;
+  count(metric: MetricName, value?: number): void;
+}
+
+/** What a step needs that reads or signs, without calling S3. */
+export interface BasicServices {
+  config: ServiceConfig;
+  records: Records;
+  ledger: Ledger;
+  tickets: TicketStore;
+  signer: Signer;
+  telemetry: Telemetry;
+}
+
+export interface Services extends BasicServices {
+  objects: Objects;
+  multiparts: Multiparts;
+  countCreates: CountCreates;
+  enqueue(uploadId: string, delaySeconds: number): Promise<void>;
+  announce(events: UploadEventDetail[]): Promise<void>;
+  askPolicy(request: PolicyRequest): Promise<unknown>;
+}
+
+/** One invocation's time. */
+export interface Clock {
+  /** No new work is started after this. */
+  stopAt: number;
+  /** Lambda kills the invocation. */
+  deadline: number;
+}
+
+export type BasicContext = BasicServices & Clock;
+export type Context = Services & Clock;

@@ -1,0 +1,131 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { MAX_PART_RUNS } from '../../../protocol/limits.js';
+import { countParts } from '../../../protocol/parts.js';
+import { invalid, Refusal } from '../../../protocol/refusal.js';
+import type { CompleteRequest, DeclaredChecksum, PartRun, StoredPart } from '../../../protocol/wire.js';
+import { tidyOrLeave } from '../cleanup/clean-up-upload.js';
+import { sizeMismatch, sizeRefusal } from '../limits/size-limits.js';
+import { normalizeChecksum } from '../model/checksums.js';
+import { unevenRuns } from '../model/part-sizes.js';
+import type { Context } from '../model/ports.js';
+import type { Caller, Processing, Ready, Uploading, UploadRecord } from '../model/record.js';
+import { find, isOutOfTime, save, untilSaved, wrongState } from '../model/record-store.js';
+import { isOverdue, toProcessing, toRejected } from '../model/transitions.js';
+import { dispatch } from '../processing/process-upload.js';
+import { inspect } from '../receiving/find-received-bytes.js';
+
+/** Two declarations that disagree are the caller's slip, not the file's fault, so the upload stays as it is. */
+function checkAgreement(record: UploadRecord, { size, checksum }: CompleteRequest): void {
+  if (size !== undefined && record.size !== undefined && size !== record.size) {
+    throw new Refusal('size_mismatch', `This upload's size is ${record.size}; received ${size}.`);
+  }
+  const known = record.checksum;
+  if (!checksum) return;
+  if (!known && record.status !== 'uploading') {
+    throw new Refusal('wrong_state', 'This upload was completed without a checksum, so one cannot be checked now.');
+  }
+  if (known && known.algorithm !== checksum.algorithm) {
+    throw invalid(`checksum.algorithm was declared as ${known.algorithm}; received ${checksum.algorithm}.`);
+  }
+  if (known?.value !== undefined && checksum.value !== undefined && known.value !== checksum.value) {
+    throw new Refusal(
+      'checksum_mismatch',
+      `checksum.value was declared as ${known.value}; received ${checksum.value}.`,
+    );
+  }
+}
+
+function finalChecksum(record: Uploading, request: CompleteRequest): DeclaredChecksum | undefined {
+  const checksum = record.checksum?.value === undefined ? (request.checksum ?? record.checksum) : record.checksum;
+  if (!checksum || checksum.value !== undefined) return checksum;
+  throw invalid(`checksum.value is required: ${checksum.algorithm} was declared, and no value yet.`);
+}
+
+/** Only `sha256-parts` cannot do without the parts' boundaries. */
+function runsToKeep(parts: StoredPart[], partSize: number, checksum?: DeclaredChecksum): PartRun[] | undefined {
+  const runs = unevenRuns(
+    parts.map((part) => part.size),
+    partSize,
+  );
+  if (!runs || runs.length <= MAX_PART_RUNS) return runs;
+  if (checksum?.algorithm !== 'sha256-parts') return undefined;
+  throw invalid(`With sha256-parts the part size may change at most ${MAX_PART_RUNS} times; it did ${runs.length}.`);
+}
+
+async function begin(ctx: Context, record: Uploading, request: CompleteRequest): Promise<UploadRecord | undefined> {
+  const arrival = await inspect(ctx, record, request);
+  const { size, parts, object } = arrival;
+  const declaredSize = record.size ?? request.size ?? size;
+  const refusal = declaredSize === size ? sizeRefusal(record, size, 'size_mismatch') : sizeMismatch(declaredSize, size);
+  if (refusal) {
+    const rejected = await save(ctx, record, toRejected(record, refusal));
+    return rejected && tidyOrLeave(ctx, rejected);
+  }
+  const checksum = finalChecksum(record, request);
+  const next: Processing = {
+    ...toProcessing(record, size, { startedAt: Date.now(), etag: object?.etag }),
+    checksum,
+    partCount: parts?.length ?? record.partCount ?? countParts(size, record.partSize),
+    partRuns: parts && runsToKeep(parts, record.partSize, checksum),
+  };
+  return dispatch(ctx, record, next, arrival);
+}
+
+/** Whoever asks about stalled work restarts it, so that a crash does not wait for the sweep. */
+function restartIfStalled(ctx: Context, record: UploadRecord): Promise<UploadRecord | undefined> | UploadRecord {
+  return record.status === 'processing' && record.dueAt <= Date.now() ? dispatch(ctx, record, record) : record;
+}
+
+/** Can be repeated and raced. Answers the record in whatever state it has reached. */
+export function completeUpload(
+  ctx: Context,
+  caller: Caller | undefined,
+  id: string,
+  sent: CompleteRequest = {},
+): Promise<UploadRecord> {
+  const request = { ...sent, checksum: normalizeChecksum(sent.checksum) };
+  return untilSaved(async () => {
+    const record = await find(ctx, caller, id);
+    if (isOverdue(record) || !['uploading', 'processing', 'failed', 'ready'].includes(record.status)) return record;
+    checkAgreement(record, request);
+    if (record.status === 'failed') return dispatch(ctx, record, toProcessing(record, record.size, record.progress));
+    if (record.status !== 'uploading') return restartIfStalled(ctx, record);
+    try {
+      return await begin(ctx, record, request);
+    } catch (error) {
+      // The bytes may be gone only because another caller has completed the upload.
+      if (error instanceof Refusal && (await find(ctx, caller, id)).revision !== record.revision) return undefined;
+      throw error;
+    }
+  });
+}
+
+/** Waits for processing to end, as long as the invocation allows. */
+export async function awaitOutcome(ctx: Context, started: UploadRecord): Promise<UploadRecord> {
+  let record = started;
+  for (let pauseMs = 50; record.status === 'processing' && !isOutOfTime(ctx); pauseMs = Math.min(pauseMs * 1.5, 500)) {
+    await sleep(pauseMs);
+    record = await untilSaved(async () => restartIfStalled(ctx, await find(ctx, undefined, started.id)));
+  }
+  return record;
+}
+
+/** Throws the reason why a completed upload is not, and will not become, a file. */
+export function requireAccepted(record: UploadRecord): Ready | Processing {
+  if (record.status === 'ready' || record.status === 'processing') return record;
+  if ('error' in record && !isOverdue(record)) throw new Refusal(record.error.code, record.error.message);
+  throw wrongState(record, 'be completed');
+}
+
+/** For the dialects, whose clients take any 2xx to mean that the file is there. */
+export async function completeAndWait(
+  ctx: Context,
+  caller: Caller,
+  id: string,
+  request?: CompleteRequest,
+): Promise<Ready> {
+  const record = requireAccepted(await awaitOutcome(ctx, await completeUpload(ctx, caller, id, request)));
+  if (record.status === 'ready') return record;
+  const message = `Upload ${id} has arrived and is still being verified. Ask again; do not send it again.`;
+  throw new Refusal('unavailable', message, { retryAfter: 1 });
+}

@@ -1,0 +1,51 @@
+import { DEFAULT_PAGE_SIZE } from '../../../protocol/limits.js';
+import { invalid, quoted } from '../../../protocol/refusal.js';
+import type { Status, UploadPage } from '../../../protocol/wire.js';
+import type { BasicContext } from '../model/ports.js';
+import type { Caller, UploadRecord } from '../model/record.js';
+import { isVisible } from '../model/record-store.js';
+import { statusOf, view } from '../model/to-upload.js';
+
+/** Bounds the work of one call. A page may thus be short, or empty, and still have a cursor. */
+const MAX_EXAMINED = 5000;
+
+type Position = Pick<UploadRecord, 'createdAt' | 'id'>;
+
+export interface ListQuery {
+  status?: Status;
+  cursor?: string;
+  limit?: number;
+}
+
+export function writeCursor({ createdAt, id }: Position): string {
+  return `${createdAt.toString(36)}-${id}`;
+}
+
+export function readCursor(cursor: string): Position {
+  const [, time, id] = /^([0-9a-z]{1,9})-([0-9a-f]{32})$/.exec(cursor) ?? [];
+  if (time === undefined || id === undefined) {
+    throw invalid(`cursor must be one that this route gave; received ${quoted(cursor)}.`);
+  }
+  return { createdAt: Number.parseInt(time, 36), id };
+}
+
+export async function listUploads(ctx: BasicContext, caller: Caller, query: ListQuery): Promise<UploadPage> {
+  const { status, limit = DEFAULT_PAGE_SIZE } = query;
+  const after = query.cursor === undefined ? undefined : readCursor(query.cursor);
+  const pageSize = status || caller.ticket ? 500 : limit + 1;
+  const found: UploadRecord[] = [];
+  let examined = 0;
+  let last: Position | undefined;
+  let cursor: string | undefined;
+  for await (const record of ctx.records.ofOwner(caller.owner, after, pageSize)) {
+    const matches = isVisible(record, caller) && (!status || statusOf(record) === status);
+    if (last && ((matches && found.length === limit) || examined === MAX_EXAMINED)) {
+      cursor = writeCursor(last);
+      break;
+    }
+    if (matches) found.push(record);
+    examined++;
+    last = record;
+  }
+  return { uploads: await Promise.all(found.map((record) => view(ctx, record))), cursor };
+}

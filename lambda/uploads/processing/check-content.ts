@@ -1,0 +1,22 @@
+import { quoted, Refusal } from '../../../protocol/refusal.js';
+import type { Context, Source } from '../model/ports.js';
+import type { Processing } from '../model/record.js';
+import { gather } from '../receiving/read-segments.js';
+import { SourceChanged } from './interruptions.js';
+
+const SAMPLE_BYTES = 16_384;
+
+/** Checks `allowedTypes` a second time, against the file's first bytes. */
+export async function checkContent(ctx: Context, record: Processing, source: Source): Promise<void> {
+  const { typeRules, size } = record;
+  if (typeRules.length === 0) return;
+  const sample = await gather(ctx, [{ ...source, start: 0, size }], { start: 0, end: Math.min(size, SAMPLE_BYTES) });
+  if (!sample) throw new SourceChanged();
+  const { disallowedContent } = await import('../file-types/sniff.js');
+  for (const rules of typeRules) {
+    const content = await disallowedContent(rules, record, sample);
+    if (content === undefined) continue;
+    const message = `${quoted(record.filename)} holds ${content}, which is not allowed. Allowed: ${rules.join(', ')}.`;
+    throw new Refusal('type_not_allowed', message);
+  }
+}

@@ -1,0 +1,88 @@
+import { MAX_PARTS, MIN_PART_SIZE } from '../../../protocol/limits.js';
+import { invalid, Refusal } from '../../../protocol/refusal.js';
+import type { CompleteRequest, StoredPart } from '../../../protocol/wire.js';
+import { digestOf } from '../model/checksums.js';
+import { temporaryKey, temporaryMultipart } from '../model/object-keys.js';
+import { numbersUpTo } from '../model/parallel.js';
+import type { Context, ObjectInfo } from '../model/ports.js';
+import type { Uploading } from '../model/record.js';
+import { allParts } from './list-parts.js';
+import { unfinishedCreate } from './sign-parts.js';
+
+/** What the store holds for an upload whose bytes have all come. */
+export interface Arrival {
+  size: number;
+  object?: ObjectInfo;
+  parts?: StoredPart[];
+}
+
+function partsMissing(missingParts: number[]): Refusal {
+  const more = missingParts.length > 10 ? ` and ${missingParts.length - 10} more` : '';
+  const message = `These parts have not arrived: ${missingParts.slice(0, 10).join(', ')}${more}.`;
+  return new Refusal('parts_missing', message, { missingParts });
+}
+
+const totalSize = (parts: StoredPart[]): number => parts.reduce((sum, part) => sum + part.size, 0);
+
+/** Where only the size says how many parts there are, a full last part means that more were to follow. */
+function countBySize(stored: StoredPart[], size: number): number {
+  const last = stored.at(-1);
+  if (!last) return 1;
+  if (last.size < MIN_PART_SIZE) return last.partNumber;
+  const reached = totalSize(stored) + (last.partNumber - stored.length) * last.size;
+  return Math.min(MAX_PARTS, last.partNumber + Math.ceil(Math.max(0, size - reached) / last.size));
+}
+
+function expectedCount(record: Uploading, stored: StoredPart[], request: CompleteRequest): number {
+  if (record.partCount !== undefined) return record.partCount;
+  if (request.parts?.length) return Math.max(...request.parts.map((part) => part.partNumber));
+  const size = record.size ?? request.size;
+  if (size !== undefined) return countBySize(stored, size);
+  throw invalid('This upload was created without a size, so complete needs size or parts.');
+}
+
+async function inspectParts(ctx: Context, record: Uploading, request: CompleteRequest): Promise<Arrival> {
+  const multipart = temporaryMultipart(ctx.config, record);
+  if (!multipart) throw unfinishedCreate();
+  const stored = await allParts(ctx, multipart);
+  if (!stored) throw new Refusal('expired', 'The store has dropped the parts of this upload. Start again.');
+
+  const size = record.size ?? request.size;
+  if (stored.length === 0 && (size === 0 || (size === undefined && request.parts?.length === 0))) {
+    // Clients send no part for an empty file, but S3 needs one.
+    const empty = new Uint8Array();
+    const sha256 = record.checksum?.algorithm === 'sha256-parts' ? digestOf('sha256', empty) : undefined;
+    const part = await ctx.multiparts.putPart(multipart, 1, empty, sha256);
+    if (part) stored.push({ ...part, size: 0 });
+    return inspected(stored, 1);
+  }
+  return inspected(stored, expectedCount(record, stored, request));
+}
+
+function inspected(stored: StoredPart[], count: number): Arrival {
+  const present = new Set(stored.map((part) => part.partNumber));
+  const missing = numbersUpTo(count).filter((partNumber) => !present.has(partNumber));
+  if (missing.length > 0) throw partsMissing(missing);
+  const parts = stored.slice(0, count);
+  return { size: totalSize(parts), parts };
+}
+
+/** Asks the store, not the client. Throws `parts_missing`, which leaves the upload open. */
+export async function inspect(ctx: Context, record: Uploading, request: CompleteRequest): Promise<Arrival> {
+  const { transfer } = record;
+  switch (transfer.kind) {
+    case 'single': {
+      const object = await ctx.objects.head(temporaryKey(ctx.config, record));
+      if (!object) throw partsMissing([1]);
+      return { size: object.size, object };
+    }
+    case 'multipart':
+      return inspectParts(ctx, record, request);
+    case 'staged':
+      if (transfer.partial) throw new Refusal('wrong_state', 'A partial upload can only be concatenated.');
+      if (transfer.offset === record.size) return { size: transfer.offset };
+      throw new Refusal('wrong_state', `This tus upload has ${transfer.offset} bytes so far, and is not finished.`);
+    case 'concatenated':
+      return { size: transfer.sources.reduce((sum, source) => sum + source.size, 0) };
+  }
+}
