@@ -10,12 +10,14 @@ export interface Permissions {
   /** Indexes that it queries. */
   indexes?: (keyof typeof INDEXES)[];
   tmp?: ObjectAction[];
+  /** Private and public ones alike. */
   files?: ObjectAction[];
   /** Without `ListBucket`, S3 answers 403 for a key that is merely missing. */
   bucket?: ('ListBucket' | 'ListBucketMultipartUploads')[];
   sendsToQueue?: true;
   putsEvents?: true;
   asksPolicy?: true;
+  asksInspector?: true;
 }
 
 const WRITES_RECORDS: Permissions['table'] = ['GetItem', 'PutItem', 'UpdateItem'];
@@ -27,6 +29,7 @@ const COMPLETES = {
   bucket: ['ListBucket'],
   sendsToQueue: true,
   putsEvents: true,
+  asksInspector: true,
 } satisfies Permissions;
 
 export const PERMISSIONS: Record<FunctionId, Permissions> = {
@@ -51,6 +54,15 @@ export const PERMISSIONS: Record<FunctionId, Permissions> = {
   },
   Claim: { table: ['GetItem', 'PutItem'], files: ['GetObject'] },
   Tickets: { table: ['PutItem', 'UpdateItem'] },
+  Manage: {
+    table: [...WRITES_RECORDS, 'BatchGetItem'],
+    indexes: ['owner', 'ownedItems'],
+    tmp: ['DeleteObject', 'AbortMultipartUpload'],
+    files: ['GetObject', 'DeleteObject', 'AbortMultipartUpload'],
+    bucket: ['ListBucket'],
+    sendsToQueue: true,
+    putsEvents: true,
+  },
   Companion: {
     table: WRITES_RECORDS,
     tmp: ['PutObject', 'DeleteObject', 'AbortMultipartUpload', 'ListMultipartUploadParts'],

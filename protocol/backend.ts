@@ -9,6 +9,7 @@ export interface PolicyRequest {
   owner: string;
   /** As API Gateway passes them: each a string, a list as `[a b]`. Under a ticket, those of its issuer. */
   claims: Record<string, string>;
+  kind?: string;
   filename: string;
   /** Missing when the client does not know or tell it; the size limit is then applied at completion. */
   size?: number;
@@ -24,6 +25,8 @@ export interface PolicyAllow {
   allow: true;
   /** Bytes, in place of the `maxFileSize` setting. */
   maxFileSize?: number;
+  /** In place of the `allowedTypes` setting. */
+  allowedTypes?: string[];
   /** Bytes, in place of the `quota` setting. */
   quota?: number;
   /** In place of the owner in the key; may hold slashes. */
@@ -41,6 +44,24 @@ export interface PolicyDeny {
 export type PolicyDecision = PolicyAllow | PolicyDeny;
 export type PolicyHandler = (request: PolicyRequest) => Promise<PolicyDecision>;
 
+/** What the `inspect` function is asked. The file has passed every other check, and is not yet at its permanent key. */
+export interface InspectRequest<Kind extends string = string> {
+  id: string;
+  owner: string;
+  kind?: Kind;
+  filename: string;
+  contentType: string;
+  size: number;
+  metadata: Metadata;
+  checksum: Checksum;
+  /** A plain GET, with or without `Range`, reads the very bytes that will be kept. */
+  url: string;
+}
+
+/** `metadata` is laid over the upload's. `message` is shown to the person who uploads. */
+export type InspectDecision = { accept: true; metadata?: Metadata } | { accept: false; message?: string };
+export type InspectHandler<Kind extends string = string> = (file: InspectRequest<Kind>) => Promise<InspectDecision>;
+
 export const EVENT_SOURCE = 'direct-uploads';
 export const EVENT_TYPES = {
   ready: 'Upload Ready',
@@ -55,6 +76,7 @@ interface EventDetail {
   instance: string;
   id: string;
   owner: string;
+  kind?: string;
   filename: string;
   contentType: string;
   metadata: Metadata;

@@ -1,7 +1,26 @@
 /** The variable through which the construct hands each function its `ServiceConfig`, as JSON. */
 export const CONFIG_VARIABLE = 'UPLOADS_CONFIG';
 
-export interface ServiceConfig {
+/** `Record<string, FileRules>` as JSON, beside the bundles: many kinds would not fit in Lambda's 4 KB of environment. */
+export const KINDS_FILE = 'kinds.json';
+
+/** The stack's rules for a file, or a kind's with the stack's filled in. */
+export interface FileRules {
+  maxFileSize: number;
+  minFileSize: number;
+  /** Lower-case rules; missing for any type. */
+  allowedTypes?: string[];
+  requireChecksum: boolean;
+  unclaimedExpirySeconds?: number;
+  cacheControl?: string;
+  /** Lower-case rules; only those of `SAFE_INLINE_TYPES` that match one are shown inline. */
+  inlineTypes: string[];
+  isPublic?: true;
+  /** An index into `ServiceConfig.inspectFunctions`, since an ARN is not known until deployment. */
+  inspector?: number;
+}
+
+export interface ServiceConfig extends FileRules {
   /** Names this construct in events and metrics. */
   instance: string;
   /** With no slash at the end. */
@@ -24,24 +43,26 @@ export interface ServiceConfig {
   /** A store other than S3, addressed by path. The secret holds `{accessKeyId, secretAccessKey}`. */
   compatibleStore?: { endpoint: string; region: string; secretId: string };
 
-  maxFileSize: number;
-  minFileSize: number;
-  /** Lower-case rules; missing for any type. */
-  allowedTypes?: string[];
-  requireChecksum: boolean;
   requireSize: boolean;
   quota?: number;
   /** 0 for no limit. */
   createsPerMinute: number;
   uploadExpirySeconds: number;
   urlExpirySeconds: number;
-  unclaimedExpirySeconds?: number;
+  /** False leaves claiming to the back end. */
+  ownersMayClaim?: boolean;
 
-  cacheControl?: string;
-  /** Lower-case rules; only those of `SAFE_INLINE_TYPES` that match one are shown inline. */
-  inlineTypes: string[];
-  /** With no slash at the end; a file's URL is this, a slash and its key. */
+  /** The functions' code folder holds `KINDS_FILE`. */
+  hasKinds?: true;
+  defaultKind?: string;
+  /** The ARN of each distinct `inspect` function. Only the functions that complete uploads are given them. */
+  inspectFunctions?: string[];
+  /** Ends in a slash. Present when a kind is public. */
+  publicPrefix?: string;
+  /** With no slash at the end. A file's URL is this, a slash and its key; with kinds, only a public file's. */
   publicBaseUrl?: string;
+  /** The web function's address, with no slash at the end. Given to `Tus` and `Tickets` when `streaming` is on. */
+  streamUrl?: string;
 }
 
 /** The table has one string key, and no sort key. */
@@ -61,6 +82,13 @@ export const INDEXES = {
   owner: { name: 'byOwner', partitionKey: 'listOwner', sortKey: { name: 'listOrder', type: 'S' }, projection: 'ALL' },
   due: { name: 'byDue', partitionKey: 'dueShard', sortKey: { name: 'dueAt', type: 'N' }, projection: 'KEYS_ONLY' },
   digest: { name: 'byDigest', partitionKey: 'digestKey', projection: 'KEYS_ONLY' },
+  // On attributes that uploads and links have always had, so that DynamoDB fills it with the existing ones too.
+  ownedItems: {
+    name: 'ownedItems',
+    partitionKey: 'owner',
+    sortKey: { name: TABLE_KEY, type: 'S' },
+    projection: 'KEYS_ONLY',
+  },
 } as const satisfies Record<string, TableIndex>;
 
 /** Under the temporary prefix: objects whose client never calls complete, so that S3's event has to. */

@@ -11,6 +11,7 @@ export const ERROR_STATUS = {
   too_large: 413,
   type_not_allowed: 415,
   checksum_mismatch: 422,
+  content_rejected: 422,
   size_mismatch: 422,
   rate_limited: 429,
   unavailable: 503,

@@ -3,7 +3,7 @@ import type { ErrorCode } from './errors.js';
 export interface RefusalExtras {
   missingParts?: number[];
   retryAfter?: number;
-  /** Where a dialect prescribes another status than the code's own. */
+  /** Where a protocol prescribes another status than the code's own. */
   status?: number;
 }
 

@@ -11,6 +11,7 @@ export const FUNCTIONS = {
   File: 'file',
   Claim: 'claim',
   Tickets: 'tickets',
+  Manage: 'manage',
   Companion: 'companion',
   CompanionComplete: 'companion-complete',
   Tus: 'tus',
@@ -20,7 +21,7 @@ export const FUNCTIONS = {
 } as const;
 export type FunctionId = keyof typeof FUNCTIONS;
 
-/** The functions that exist only while a dialect, or tickets, are switched on. */
+/** The functions that exist only while a protocol, or tickets, are switched on. */
 export const FEATURE_OF: Partial<Record<FunctionId, Dialect | 'tickets'>> = {
   Tickets: 'tickets',
   Companion: 'companion',

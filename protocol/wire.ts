@@ -37,9 +37,11 @@ export interface PartRun {
   count: number;
 }
 
-export interface Upload {
+export interface Upload<Kind extends string = string> {
   id: string;
   status: Status;
+  /** On a stack with `kinds`. */
+  kind?: Kind;
   filename: string;
   contentType: string;
   metadata: Metadata;
@@ -53,8 +55,10 @@ export interface Upload {
   expiresAt?: string;
   /** Once ready. */
   key?: string;
-  /** Once ready: a signed download, or a stable URL under `publicBaseUrl`. */
+  /** Once ready: a signed download, or the stable URL of a public file. */
   url?: string;
+  /** Only the back end can delete it. */
+  locked?: true;
   checksum?: Checksum;
   /** Once rejected or failed. */
   error?: { code: ErrorCode; message: string };
@@ -67,6 +71,8 @@ export interface Target {
   partNumber: number;
   method: TargetMethod;
   url: string;
+  /** For a POST: the same bucket under its other name, to which a browser opens six more connections. */
+  alternateUrl?: string;
   headers?: Record<string, string>;
   fields?: Record<string, string>;
   /** Seconds from the answer, so that the device's clock does not matter. */
@@ -82,6 +88,7 @@ export interface PartRequest {
 
 export interface CreateRequest {
   filename: string;
+  kind?: string;
   size?: number;
   contentType?: string;
   metadata?: Metadata;
@@ -129,8 +136,8 @@ export interface CompleteRequest {
   parts?: { partNumber: number; etag?: string }[];
 }
 
-export interface UploadPage {
-  uploads: Upload[];
+export interface UploadPage<Kind extends string = string> {
+  uploads: Upload<Kind>[];
   cursor?: string;
 }
 
@@ -145,9 +152,30 @@ export interface Usage {
   quotaBytes?: number;
 }
 
-export interface TicketRequest {
+/** What a page needs to set `accept`, and to refuse a file before it is sent. A policy function may decide otherwise. */
+export interface FileLimits {
+  /** Missing for any type. */
+  allowedTypes?: string[];
+  minFileSize: number;
+  maxFileSize: number;
+}
+
+/** Under an upload link, narrowed to what the link allows. */
+export interface KindList<Kind extends string = string> {
+  kinds: Partial<Record<Kind, FileLimits>>;
+  /** The kind of an upload that names none. */
+  defaultKind?: Kind;
+  /** The limits of every upload, on a stack without `kinds`. */
+  limits?: FileLimits;
+}
+
+export interface TicketRequest<Kind extends string = string> {
   /** Seconds. */
   expiresIn: number;
+  /** Links of one owner that have the same name are one link: one id, the same uploads and one `maxFiles`. */
+  name?: string;
+  /** The only kind that may be uploaded. */
+  kind?: Kind;
   maxFileSize?: number;
   maxFiles?: number;
   allowedTypes?: string[];
@@ -157,7 +185,22 @@ export interface TicketRequest {
 
 export interface Ticket {
   id: string;
-  /** Holds the secret: every upload route works under it with no other credential. */
+  /**
+   * Holds the secret: every upload route works under it with no other credential. A named link's ends in
+   * `/t/<id>.<secret>`, so what comes before the last dot stays the same when the link is issued again.
+   */
   endpoint: string;
+  /** With `streaming`: `/tus` and `/form` take requests of any size under it. */
+  streamEndpoint?: string;
   expiresAt: string;
+}
+
+/** An upload link that still works, without its secret. */
+export interface ListedTicket<Kind extends string = string> extends Omit<TicketRequest<Kind>, 'expiresIn'> {
+  id: string;
+  expiresAt: string;
+}
+
+export interface TicketList<Kind extends string = string> {
+  tickets: ListedTicket<Kind>[];
 }
