@@ -29,7 +29,9 @@ export interface ServiceConfig extends FileRules {
   queueUrl: string;
   /** Missing when events are off. */
   eventBus?: string;
+  /** Left out of the functions that the policy function may call in turn, where it would close a cycle. */
   policyFunction?: string;
+  hasPolicy?: true;
   metrics: boolean;
   ownerClaim: string;
 

@@ -2,7 +2,7 @@ import { readJson } from '../http/body.js';
 import { parse } from '../http/parse.js';
 import { ok } from '../http/response.js';
 import { BatchBody, BatchCompleteEntry, CompleteBody } from '../http/schemas.js';
-import { view } from '../uploads/model/to-upload.js';
+import { toUpload } from '../uploads/model/to-upload.js';
 import { completeUpload, requireAccepted } from '../uploads/operations/complete-upload.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { answerBatch } from '../wiring/batch.js';
@@ -11,7 +11,7 @@ import { services } from '../wiring/full.js';
 export const handler: ApiHandler = apiHandler('Complete', services, {
   async 'POST /uploads/{id}/complete'(ctx, request) {
     const body = parse(CompleteBody, readJson(request));
-    const upload = await view(ctx, requireAccepted(await completeUpload(ctx, request.caller, request.id, body)));
+    const upload = await toUpload(ctx, requireAccepted(await completeUpload(ctx, request.caller, request.id, body)));
     return upload.status === 'ready' ? ok(upload) : { status: 202, headers: { 'retry-after': 1 }, body: upload };
   },
 
@@ -19,7 +19,7 @@ export const handler: ApiHandler = apiHandler('Complete', services, {
     const { caller } = request;
     return answerBatch(ctx, caller, parse(BatchBody, readJson(request)).uploads, async (entry) => {
       const { id, ...body } = parse(BatchCompleteEntry, entry);
-      return view(ctx, requireAccepted(await completeUpload(ctx, caller, id, body)));
+      return toUpload(ctx, requireAccepted(await completeUpload(ctx, caller, id, body)));
     });
   },
 });

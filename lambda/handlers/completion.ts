@@ -1,7 +1,7 @@
 import type { SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { readMessage } from '../aws/queue-messages.js';
 import { uploadIdIn } from '../uploads/model/object-keys.js';
-import { workOn } from '../uploads/operations/handle-queue-message.js';
+import { continueUpload } from '../uploads/operations/handle-queue-message.js';
 import { retryFailed } from '../uploads/operations/retry-failed-upload.js';
 import { services } from '../wiring/full.js';
 import { type Handler, invocationHandler } from '../wiring/invocation.js';
@@ -14,7 +14,7 @@ export const handler: Handler<SQSEvent, SQSBatchResponse> = invocationHandler(se
       const { uploadIds, keys, retry } = readMessage(body);
       if (retry !== undefined) await retryFailed(ctx, retry);
       for (uploadId of [...uploadIds, ...keys.map((key) => uploadIdIn(ctx.config, key))]) {
-        if (uploadId !== undefined) await workOn(ctx, uploadId);
+        if (uploadId !== undefined) await continueUpload(ctx, uploadId);
       }
     } catch (error) {
       ctx.telemetry.fault('A message goes back to the queue', error, { uploadId });

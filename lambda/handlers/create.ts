@@ -3,8 +3,8 @@ import { invalid } from '../../protocol/refusal.js';
 import { readJson } from '../http/body.js';
 import { parse } from '../http/parse.js';
 import { BatchBody, CreateBody } from '../http/schemas.js';
-import { takeTurns } from '../uploads/admission/admit-upload.js';
-import { createAndSign, takeTurn } from '../uploads/operations/create-upload.js';
+import { countAgainstRateLimit } from '../uploads/admission/admit-upload.js';
+import { checkRateLimit, createAndSign } from '../uploads/operations/create-upload.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { answerBatch } from '../wiring/batch.js';
 import { services } from '../wiring/full.js';
@@ -12,14 +12,14 @@ import { services } from '../wiring/full.js';
 export const handler: ApiHandler = apiHandler('Create', services, {
   async 'POST /uploads'(ctx, request) {
     const body = parse(CreateBody, readJson(request));
-    await takeTurn(ctx, request.caller);
+    await checkRateLimit(ctx, request.caller);
     return { status: 201, body: await createAndSign(ctx, request.caller, body) };
   },
 
   async 'POST /batch/create'(ctx, request) {
     const { caller } = request;
     const { uploads } = parse(BatchBody, readJson(request));
-    const { granted, refusal } = await takeTurns(ctx, caller.owner, uploads.length);
+    const { granted, refusal } = await countAgainstRateLimit(ctx, caller.owner, uploads.length);
     if (refusal && granted === 0) throw refusal;
     let partsAsked = 0;
     return answerBatch(ctx, caller, uploads, (entry, index) => {

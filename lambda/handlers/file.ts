@@ -1,12 +1,12 @@
 import { NO_CONTENT, redirect } from '../http/response.js';
-import { find } from '../uploads/model/record-store.js';
+import { findUpload } from '../uploads/model/record-store.js';
 import { deleteFile, locateFile } from '../uploads/operations/delete-file.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 
 export const handler: ApiHandler = apiHandler('File', services, {
   async 'GET /uploads/{id}/file'(ctx, { caller, id }) {
-    return redirect(await locateFile(ctx, await find(ctx, caller, id)));
+    return redirect(await locateFile(ctx, await findUpload(ctx, caller, id)));
   },
 
   async 'DELETE /uploads/{id}/file'(ctx, { caller, id }) {

@@ -1,7 +1,7 @@
 import { parseQuery } from '../http/parse.js';
 import { ok } from '../http/response.js';
 import { PartsQuery } from '../http/schemas.js';
-import { find } from '../uploads/model/record-store.js';
+import { findUpload } from '../uploads/model/record-store.js';
 import { listParts } from '../uploads/receiving/list-parts.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
@@ -9,6 +9,6 @@ import { services } from '../wiring/full.js';
 export const handler: ApiHandler = apiHandler('ListParts', services, {
   async 'GET /uploads/{id}/parts'(ctx, { caller, id, query }) {
     const { cursor } = parseQuery(PartsQuery, query);
-    return ok(await listParts(ctx, await find(ctx, caller, id), cursor));
+    return ok(await listParts(ctx, await findUpload(ctx, caller, id), cursor));
   },
 });

@@ -2,14 +2,14 @@ import { readJson } from '../http/body.js';
 import { parse } from '../http/parse.js';
 import { ok } from '../http/response.js';
 import { SignPartsBody } from '../http/schemas.js';
-import { find } from '../uploads/model/record-store.js';
+import { findUpload } from '../uploads/model/record-store.js';
 import { signParts } from '../uploads/receiving/sign-parts.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { basicServices } from '../wiring/basic.js';
 
 export const handler: ApiHandler = apiHandler('SignParts', basicServices, {
   async 'POST /uploads/{id}/parts'(ctx, request) {
-    const record = await find(ctx, request.caller, request.id);
+    const record = await findUpload(ctx, request.caller, request.id);
     const { parts, method } = parse(SignPartsBody, readJson(request));
     return ok({ parts: await signParts(ctx, record, parts, method) });
   },

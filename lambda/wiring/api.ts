@@ -3,7 +3,7 @@ import type { Problem } from '../../protocol/errors.js';
 import { OPEN_ROUTES, type ROUTES, type RouteKey } from '../../protocol/routes.js';
 import { type ApiRequest, readRequest, routeOf, signedInCaller } from '../http/request.js';
 import { type ApiResponse, problemResponse, render, toProblem } from '../http/response.js';
-import { ticketHolder } from '../uploads/admission/authenticate-ticket.js';
+import { authenticateTicket } from '../uploads/admission/authenticate-ticket.js';
 import { ID_PATTERN } from '../uploads/model/ids.js';
 import type { BasicContext, BasicServices, Clock } from '../uploads/model/ports.js';
 import type { Caller } from '../uploads/model/record.js';
@@ -15,7 +15,7 @@ export type Routes<Id extends keyof typeof ROUTES, Ctx> = Record<(typeof ROUTES)
 export type ApiHandler = Handler<APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2>;
 
 /** A dialect's say in every answer. */
-export interface Manner {
+export interface ProtocolRendering {
   headers?: ApiResponse['headers'];
   problem?(problem: Problem, event: APIGatewayProxyEventV2): ApiResponse;
 }
@@ -25,14 +25,14 @@ const NOBODY: Caller = { owner: '', claims: {} };
 function identify(ctx: BasicContext, event: APIGatewayProxyEventV2): Promise<Caller> | Caller {
   if (OPEN_ROUTES.includes(routeOf(event))) return NOBODY;
   const secret = event.pathParameters?.ticket;
-  return secret === undefined ? signedInCaller(event, ctx.config.ownerClaim) : ticketHolder(ctx, secret);
+  return secret === undefined ? signedInCaller(event, ctx.config.ownerClaim) : authenticateTicket(ctx, secret);
 }
 
 export async function answer<Ctx extends BasicContext>(
   ctx: Ctx,
   event: APIGatewayProxyEventV2,
   routes: Partial<Record<RouteKey, Route<Ctx>>>,
-  manner: Manner = {},
+  rendering: ProtocolRendering = {},
 ): Promise<APIGatewayProxyStructuredResultV2> {
   let caller: Caller | undefined;
   let response: ApiResponse;
@@ -46,18 +46,18 @@ export async function answer<Ctx extends BasicContext>(
     const fields = { route: event.routeKey, owner: caller?.owner, uploadId: ID_PATTERN.test(id) ? id : undefined };
     const problem = toProblem(error, ctx.telemetry, fields);
     ctx.telemetry.audit('Request is refused', { ...fields, code: problem.code });
-    response = manner.problem?.(problem, event) ?? problemResponse(problem);
+    response = rendering.problem?.(problem, event) ?? problemResponse(problem);
   }
-  return render({ ...response, headers: { ...manner.headers, ...response.headers } });
+  return render({ ...response, headers: { ...rendering.headers, ...response.headers } });
 }
 
 export function apiHandler<Id extends keyof typeof ROUTES, S extends BasicServices>(
   _id: Id,
   services: S,
   routes: Routes<Id, S & Clock>,
-  manner?: Manner,
+  rendering?: ProtocolRendering,
 ): ApiHandler {
-  return invocationHandler(services, (ctx, event: APIGatewayProxyEventV2) => answer(ctx, event, routes, manner));
+  return invocationHandler(services, (ctx, event: APIGatewayProxyEventV2) => answer(ctx, event, routes, rendering));
 }
 
 /** Functions that back ends may invoke get API Gateway's events too. */

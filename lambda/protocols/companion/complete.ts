@@ -4,7 +4,7 @@ import type { ApiRequest } from '../../http/request.js';
 import { type ApiResponse, ok } from '../../http/response.js';
 import { CompleteBody } from '../../http/schemas.js';
 import type { Context } from '../../uploads/model/ports.js';
-import { view } from '../../uploads/model/to-upload.js';
+import { toUpload } from '../../uploads/model/to-upload.js';
 import { completeAndWait } from '../../uploads/operations/complete-upload.js';
 import { readDeclarations } from '../declarations.js';
 
@@ -20,6 +20,6 @@ export async function complete(ctx: Context, request: ApiRequest): Promise<ApiRe
   const inBody = parse(CompleteBody, sent instanceof URLSearchParams ? fromForm(sent) : sent);
   const { size = inBody.size, checksum = inBody.checksum } = readDeclarations(Object.fromEntries(request.query));
   const body = { ...inBody, size, checksum };
-  const upload = await view(ctx, await completeAndWait(ctx, request.caller, request.id, body));
+  const upload = await toUpload(ctx, await completeAndWait(ctx, request.caller, request.id, body));
   return ok({ ...upload, location: upload.url });
 }

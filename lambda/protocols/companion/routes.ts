@@ -4,7 +4,7 @@ import { type ApiResponse, ok } from '../../http/response.js';
 import { SignPartsBody } from '../../http/schemas.js';
 import type { Context } from '../../uploads/model/ports.js';
 import type { UploadRecord } from '../../uploads/model/record.js';
-import { find, notFound } from '../../uploads/model/record-store.js';
+import { findUpload, notFound } from '../../uploads/model/record-store.js';
 import { abortUpload } from '../../uploads/operations/abort-upload.js';
 import { createUpload } from '../../uploads/operations/create-upload.js';
 import { partsForResume } from '../../uploads/receiving/list-parts.js';
@@ -15,7 +15,7 @@ import { describedFile } from './describe-file.js';
 
 /** This function has no rights on what tus has staged. */
 async function findSigned(ctx: Context, { caller, id }: ApiRequest): Promise<UploadRecord> {
-  const record = await find(ctx, caller, id);
+  const record = await findUpload(ctx, caller, id);
   if (record.transfer.kind !== 'multipart' && record.transfer.kind !== 'single') throw notFound();
   return record;
 }

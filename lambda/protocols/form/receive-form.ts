@@ -7,8 +7,8 @@ import { type ApiRequest, type HttpRequest, notUtf8 } from '../../http/request.j
 import { type ApiResponse, ok } from '../../http/response.js';
 import { digestOf, requireDigest } from '../../uploads/model/checksums.js';
 import type { Context } from '../../uploads/model/ports.js';
-import { view } from '../../uploads/model/to-upload.js';
-import { relayFiles } from '../../uploads/operations/upload-form-files.js';
+import { toUpload } from '../../uploads/model/to-upload.js';
+import { uploadFormFiles } from '../../uploads/operations/upload-form-files.js';
 import { FALLBACK_FILENAME, firstText, knownType, readDeclarations } from '../declarations.js';
 import { collectFields, type Form, type FormFile, readMultipartForm } from './parse-form.js';
 
@@ -90,7 +90,7 @@ export async function receiveForm(ctx: Context, request: ApiRequest): Promise<Ap
     return { request: described, bytes: file.bytes };
   });
   const uploads = await Promise.all(
-    (await relayFiles(ctx, request.caller, relayed)).map((record) => view(ctx, record)),
+    (await uploadFormFiles(ctx, request.caller, relayed)).map((record) => toUpload(ctx, record)),
   );
   return ok({ ...uploads[0], uploads });
 }

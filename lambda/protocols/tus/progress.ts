@@ -2,7 +2,7 @@ import { Refusal } from '../../../protocol/refusal.js';
 import type { ApiResponse } from '../../http/response.js';
 import { fileUrl } from '../../uploads/model/download-urls.js';
 import type { Context } from '../../uploads/model/ports.js';
-import { isPartial, type UploadRecord } from '../../uploads/model/record.js';
+import { isPiece, type UploadRecord } from '../../uploads/model/record.js';
 import { awaitOutcome, completeUpload, requireAccepted } from '../../uploads/operations/complete-upload.js';
 import { LOCKED } from './headers.js';
 
@@ -18,7 +18,7 @@ export function stillVerifying(): Refusal {
 /** Clients take a full offset for success, so it is told only once the file is ready; anything else throws. */
 export async function progressHeaders(ctx: Context, record: UploadRecord): Promise<ApiResponse['headers']> {
   const offset = offsetOf(record);
-  if (offset !== record.size || isPartial(record)) {
+  if (offset !== record.size || isPiece(record)) {
     return { 'upload-offset': offset, 'upload-expires': new Date(record.expiresAt).toUTCString() };
   }
   const completed = record.status === 'ready' ? record : await completeUpload(ctx, undefined, record.id);

@@ -5,7 +5,7 @@ import { type ApiResponse, NO_CONTENT, redirect } from '../../http/response.js';
 import { tooLarge } from '../../uploads/limits/size-limits.js';
 import type { Context } from '../../uploads/model/ports.js';
 import type { UploadRecord } from '../../uploads/model/record.js';
-import { find, notFound, wrongState } from '../../uploads/model/record-store.js';
+import { findUpload, notFound, wrongState } from '../../uploads/model/record-store.js';
 import { statusOf } from '../../uploads/model/to-upload.js';
 import { abortUpload } from '../../uploads/operations/abort-upload.js';
 import { forgetJoined } from '../../uploads/operations/concatenate-pieces.js';
@@ -81,7 +81,7 @@ export async function onUpload(ctx: Context, request: ApiRequest): Promise<ApiRe
   const method = methodOf(request.route, request.headers);
   if (method === 'OPTIONS') return capabilities(ctx);
   if (method !== 'GET') requireVersion(request);
-  const record = await find(ctx, request.caller, request.id);
+  const record = await findUpload(ctx, request.caller, request.id);
   if (record.transfer.kind !== 'staged' && record.transfer.kind !== 'concatenated') throw notFound();
   const handle = METHODS.get(method);
   if (!handle) throw notAllowed(method);

@@ -5,19 +5,19 @@ import type { CreateRequest } from '../../../protocol/wire.js';
 import { checkDeclaredType, sizeRefusal } from '../limits/size-limits.js';
 import { normalizeChecksum } from '../model/checksums.js';
 import type { Context } from '../model/ports.js';
-import type { Caller, Stub } from '../model/record.js';
+import type { BaseRecord, Caller } from '../model/record.js';
 import { keepsLedger } from '../operations/read-usage.js';
 import { applyPolicy } from './ask-policy.js';
 import { checkMetadata, normalizeContentType, normalizeFilename } from './validate-description.js';
 
-export type Description = Pick<Stub, 'filename' | 'contentType' | 'metadata' | 'size' | 'checksum'>;
+export type Description = Pick<BaseRecord, 'filename' | 'contentType' | 'metadata' | 'size' | 'checksum'>;
 
 /** The terms on which one upload is let in. They are kept in its record, and hold until it ends. */
-export interface Terms extends Pick<Stub, 'metadata' | 'minSize' | 'maxSize' | 'typeRules' | 'quota'> {
+export interface Terms extends Pick<BaseRecord, 'metadata' | 'minSize' | 'maxSize' | 'typeRules' | 'quota'> {
   folders: string[];
 }
 
-export function describe(request: CreateRequest): Description {
+export function validateDescription(request: CreateRequest): Description {
   const filename = normalizeFilename(request.filename);
   return {
     filename,
@@ -29,7 +29,7 @@ export function describe(request: CreateRequest): Description {
 }
 
 /** Counts `wanted` creates against the owner's rate. Those past `granted` get the refusal. */
-export async function takeTurns(
+export async function countAgainstRateLimit(
   ctx: Context,
   owner: string,
   wanted: number,
@@ -47,7 +47,7 @@ export async function takeTurns(
 }
 
 /** Applies the stack's settings, the policy function and the ticket, which can only narrow the other two. */
-export async function admit(
+export async function admitUpload(
   ctx: Context,
   { owner, claims, ticket }: Caller,
   { filename, contentType, size, checksum, metadata: sent }: Description,

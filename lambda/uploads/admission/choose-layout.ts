@@ -1,6 +1,6 @@
 import { MAX_BUFFERED_PART_SIZE, MAX_PARTS } from '../../../protocol/limits.js';
 import { choosePartSize, countParts } from '../../../protocol/parts.js';
-import type { ConcatenatedTransfer, Stub, Transfer } from '../model/record.js';
+import type { BaseRecord, ConcatenatedTransfer, Transfer } from '../model/record.js';
 import type { Description } from './admit-upload.js';
 
 /** How the bytes will come. Only `signed` leaves the choice between one request and parts to the service. */
@@ -37,11 +37,11 @@ function transferFor(delivery: Delivery, { size, checksum }: Description, partSi
   }
 }
 
-export function layOut(
+export function chooseLayout(
   delivery: Delivery,
   description: Description,
   maxSize: number,
-): Pick<Stub, 'partSize' | 'partCount' | 'transfer'> {
+): Pick<BaseRecord, 'partSize' | 'partCount' | 'transfer'> {
   const { size } = description;
   const partSize = partSizeFor(size, maxSize, delivery.by === 'signed' ? delivery.partSize : undefined);
   const transfer = transferFor(delivery, description, partSize);
@@ -51,6 +51,6 @@ export function layOut(
 }
 
 /** What a function relays itself needs a multipart upload only if it may outgrow one part. */
-export function needsMultipart({ transfer, partCount }: Stub): boolean {
+export function needsMultipart({ transfer, partCount }: BaseRecord): boolean {
   return transfer.kind === 'multipart' || partCount !== 1;
 }

@@ -1,10 +1,10 @@
 import type { AnnouncedStatus, UploadEventDetail } from '../../../protocol/backend.js';
 import { saveRefunded } from '../limits/reservations.js';
 import { chunkKey, temporaryKey, temporaryMultipart } from '../model/object-keys.js';
-import { allEnded, mapInParallel } from '../model/parallel.js';
+import { mapInParallel, waitForAll } from '../model/parallel.js';
 import type { Context } from '../model/ports.js';
-import { type Ended, isPartial } from '../model/record.js';
-import { save, untilSaved } from '../model/record-store.js';
+import { type Ended, isPiece } from '../model/record.js';
+import { retryOnConflict, save } from '../model/record-store.js';
 import { verifiedChecksum } from '../model/to-upload.js';
 import { toAborted } from '../model/transitions.js';
 
@@ -26,7 +26,7 @@ function eventFor({ config }: Context, record: Ended, status: AnnouncedStatus): 
 }
 
 async function announce(ctx: Context, record: Ended): Promise<void> {
-  if (ctx.config.eventBus === undefined || record.unannounced.length === 0 || isPartial(record)) return;
+  if (ctx.config.eventBus === undefined || record.unannounced.length === 0 || isPiece(record)) return;
   await ctx.announce(record.unannounced.map((status) => eventFor(ctx, record, status)));
 }
 
@@ -50,20 +50,20 @@ export async function removeBytes(ctx: Context, record: Ended): Promise<void> {
 async function dropSources(ctx: Context, { id, transfer, status }: Ended): Promise<void> {
   if (transfer.kind !== 'concatenated' || status === 'aborted') return;
   await mapInParallel([...new Set(transfer.sources.map((source) => source.id))], 8, (sourceId) =>
-    untilSaved(async () => {
+    retryOnConflict(async () => {
       const source = await ctx.records.get(sourceId);
       if (source?.status !== 'uploading') return true;
       const dropped = await save(ctx, source, toAborted(source, id));
-      return dropped && tidy(ctx, dropped);
+      return dropped && cleanUp(ctx, dropped);
     }),
   );
 }
 
 /** Does what an ended upload still owes. Every step can be repeated, and `dueAt` stays until all are done. */
-export async function tidy(ctx: Context, record: Ended): Promise<Ended> {
+export async function cleanUp(ctx: Context, record: Ended): Promise<Ended> {
   const { ticketId, status } = record;
   const freesSlot = record.holdsSlot && ticketId !== undefined && status !== 'ready' && status !== 'deleted';
-  await allEnded([
+  await waitForAll([
     announce(ctx, record),
     removeBytes(ctx, record),
     dropSources(ctx, record),
@@ -77,15 +77,15 @@ export async function tidy(ctx: Context, record: Ended): Promise<Ended> {
 }
 
 /** For callers whose answer is already true, whether or not the tidying works now. */
-export async function tidyOrLeave(ctx: Context, record: Ended): Promise<Ended> {
+export async function tryCleanUp(ctx: Context, record: Ended): Promise<Ended> {
   try {
-    return await tidy(ctx, record);
+    return await cleanUp(ctx, record);
   } catch (error) {
     ctx.telemetry.fault('Tidying is left to the sweep', error, { uploadId: record.id, owner: record.owner });
     return record;
   }
 }
 
-export function isUntidy(record: Ended): boolean {
+export function needsCleanup(record: Ended): boolean {
   return record.status === 'ready' ? record.unannounced.length > 0 : record.dueAt !== undefined;
 }

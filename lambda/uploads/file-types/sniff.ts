@@ -1,7 +1,7 @@
 import { type FileTypeResult, fileTypeFromBuffer, supportedExtensions, supportedMimeTypes } from 'file-type/core';
 import { essenceOf, matchesName, matchesType } from '../../../protocol/type-rules.js';
 import { typeOfName, UNKNOWN_TYPE } from '../admission/validate-description.js';
-import type { Stub } from '../model/record.js';
+import type { BaseRecord } from '../model/record.js';
 
 /** Formats that other formats are built on, with the types that may truthfully be found to be them. */
 const CONTAINERS: [extensions: RegExp, types: RegExp][] = [
@@ -56,7 +56,7 @@ function bearsOut(
 /** Says what the file holds, if the rules do not allow that. */
 export async function disallowedContent(
   rules: string[],
-  { filename, contentType }: Pick<Stub, 'filename' | 'contentType'>,
+  { filename, contentType }: Pick<BaseRecord, 'filename' | 'contentType'>,
   sample: Buffer,
 ): Promise<string | undefined> {
   // The library throws where a sample ends inside a structure that it wants to read.

@@ -1,7 +1,7 @@
 import { Refusal } from '../../../protocol/refusal.js';
 import { randomId } from '../model/ids.js';
 import type { Account, BasicContext, LedgerEntry } from '../model/ports.js';
-import type { Stub, UploadRecord } from '../model/record.js';
+import type { BaseRecord, UploadRecord } from '../model/record.js';
 import { save } from '../model/record-store.js';
 
 /*
@@ -59,7 +59,7 @@ export async function requireRoom(ctx: BasicContext, owner: string, limit: numbe
   return limit - usedBytes;
 }
 
-async function openCharge(ctx: BasicContext, { owner, quota }: Stub, entry: LedgerEntry): Promise<void> {
+async function openCharge(ctx: BasicContext, { owner, quota }: BaseRecord, entry: LedgerEntry): Promise<void> {
   const limit = quota?.limit;
   for (let firstTry = true; ; firstTry = false) {
     if (await ctx.ledger.open(owner, entry, limit)) return;
@@ -96,7 +96,7 @@ async function saveAndClose<T extends UploadRecord>(
   return saved;
 }
 
-export function owesCharge(record: Stub): boolean {
+export function owesCharge(record: BaseRecord): boolean {
   return record.quota !== undefined && record.charge === undefined && Boolean(record.size);
 }
 

@@ -2,14 +2,14 @@ import type { ErrorCode } from '../../../protocol/errors.js';
 import { quoted, Refusal } from '../../../protocol/refusal.js';
 import { matchesName, matchesType } from '../../../protocol/type-rules.js';
 import { formatSize } from '../../../protocol/units.js';
-import type { Stub } from '../model/record.js';
+import type { BaseRecord } from '../model/record.js';
 
 export function tooLarge(size: number, maxSize: number): Refusal {
   return new Refusal('too_large', `size may be at most ${maxSize} bytes (${formatSize(maxSize)}); received ${size}.`);
 }
 
 export function sizeRefusal(
-  { minSize, maxSize }: Pick<Stub, 'minSize' | 'maxSize'>,
+  { minSize, maxSize }: Pick<BaseRecord, 'minSize' | 'maxSize'>,
   size: number,
   codeIfSmall: ErrorCode,
 ): Refusal | undefined {

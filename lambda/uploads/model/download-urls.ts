@@ -3,7 +3,7 @@ import type { ServiceConfig } from '../../../protocol/deployment.js';
 import { baseName } from '../../../protocol/text.js';
 import { essenceOf, matchesType, SAFE_INLINE_TYPES } from '../../../protocol/type-rules.js';
 import type { BasicContext, ObjectHeaders } from './ports.js';
-import type { Ready, Stub } from './record.js';
+import type { BaseRecord, Ready } from './record.js';
 
 /** S3 keeps 2 KB of such headers, and each byte of a name can take three. No file system takes a longer name. */
 const MAX_STORED_NAME_BYTES = 255;
@@ -24,17 +24,17 @@ function shorten(name: string): string {
   return `${characters.slice(0, 50).join('')}…${characters.slice(-12).join('')}`;
 }
 
-function dispositionFor(config: ServiceConfig, record: Stub, name: string): string {
+function dispositionFor(config: ServiceConfig, record: BaseRecord, name: string): string {
   const type = isShownInline(config, record.contentType) ? 'inline' : 'attachment';
   return contentDisposition(name, { type, fallback: shorten(name).replace(/[^ -~]|["%]/gu, '_') });
 }
 
-function downloadName(record: Stub): string {
+function downloadName(record: BaseRecord): string {
   return baseName(record.filename) || 'file';
 }
 
 /** Stored with the file, so that they also hold behind a CDN. */
-export function headersFor(config: ServiceConfig, record: Stub): ObjectHeaders {
+export function headersFor(config: ServiceConfig, record: BaseRecord): ObjectHeaders {
   return {
     contentType: record.contentType,
     contentDisposition: dispositionFor(config, record, shorten(downloadName(record))),

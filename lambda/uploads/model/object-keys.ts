@@ -2,13 +2,13 @@ import { type ServiceConfig, UNATTENDED_FOLDER } from '../../../protocol/deploym
 import { baseName } from '../../../protocol/text.js';
 import { derivedId, ID_PATTERN } from './ids.js';
 import type { Multipart } from './ports.js';
-import { multipartIdOf, type Stub } from './record.js';
+import { type BaseRecord, multipartIdOf } from './record.js';
 
 // With the prefix and the id, these stay well within S3's 1,024 bytes.
 const MAX_FOLDER_LENGTH = 512;
 const MAX_NAME_LENGTH = 128;
 
-export function temporaryKey(config: ServiceConfig, { id, transfer }: Pick<Stub, 'id' | 'transfer'>): string {
+export function temporaryKey(config: ServiceConfig, { id, transfer }: Pick<BaseRecord, 'id' | 'transfer'>): string {
   const unattended = transfer.kind === 'single' && transfer.unattended;
   return `${config.tmpPrefix}${unattended ? UNATTENDED_FOLDER : 'objects/'}${id}`;
 }
@@ -17,7 +17,7 @@ export function chunkKey(config: ServiceConfig, id: string, name: string): strin
   return `${config.tmpPrefix}chunks/${id}/${name}`;
 }
 
-export function temporaryMultipart(config: ServiceConfig, record: Stub): Multipart | undefined {
+export function temporaryMultipart(config: ServiceConfig, record: BaseRecord): Multipart | undefined {
   const id = multipartIdOf(record);
   return id === undefined ? undefined : { key: temporaryKey(config, record), id };
 }

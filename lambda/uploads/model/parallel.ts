@@ -22,7 +22,7 @@ export async function mapInParallel<T, R>(
 }
 
 /** Lambda freezes what is still running when a handler ends, so every task is waited for, even after a failure. */
-export async function allEnded(tasks: (Promise<unknown> | undefined)[]): Promise<void> {
+export async function waitForAll(tasks: (Promise<unknown> | undefined)[]): Promise<void> {
   const failure = (await Promise.allSettled(tasks)).find((result) => result.status === 'rejected');
   if (failure) throw failure.reason;
 }

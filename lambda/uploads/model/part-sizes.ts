@@ -1,7 +1,7 @@
 import { partRange } from '../../../protocol/parts.js';
 import type { PartRun } from '../../../protocol/wire.js';
 import { numbersUpTo } from './parallel.js';
-import type { Stub } from './record.js';
+import type { BaseRecord } from './record.js';
 
 /** The sizes in short; undefined where `partSize` gives them. */
 export function unevenRuns(sizes: number[], partSize: number): PartRun[] | undefined {
@@ -18,7 +18,7 @@ export function unevenRuns(sizes: number[], partSize: number): PartRun[] | undef
 }
 
 /** Of a completed upload. */
-export function partSizes({ size = 0, partSize, partCount = 1, partRuns }: Stub): number[] {
+export function partSizes({ size = 0, partSize, partCount = 1, partRuns }: BaseRecord): number[] {
   if (partRuns) return partRuns.flatMap((run) => numbersUpTo(run.count).map(() => run.size));
   if (partCount === 1) return [size];
   return numbersUpTo(partCount).map((partNumber) => {

@@ -1,7 +1,7 @@
 import { Refusal } from '../../../protocol/refusal.js';
 import { ID_PATTERN, randomId } from './ids.js';
 import type { BasicContext, Clock } from './ports.js';
-import { type Caller, isPartial, type Uploading, type UploadRecord } from './record.js';
+import { type Caller, isPiece, type Uploading, type UploadRecord } from './record.js';
 import { isOverdue } from './transitions.js';
 
 const MAX_LOST_RACES = 20;
@@ -28,12 +28,12 @@ function report({ telemetry }: BasicContext, record: UploadRecord): void {
     if (record.progress) telemetry.count('TimeToReady', Date.now() - record.progress.startedAt);
   }
   if (status === 'rejected') telemetry.count('UploadsRejected');
-  if (status === 'expired' && !isPartial(record)) telemetry.count('UploadsExpired');
+  if (status === 'expired' && !isPiece(record)) telemetry.count('UploadsExpired');
   if (status === 'failed') telemetry.count('UploadsFailed');
 }
 
 /** Repeats a read, a decision and a `save` until the save is not overtaken. */
-export async function untilSaved<T>(attempt: () => Promise<T | undefined>): Promise<T> {
+export async function retryOnConflict<T>(attempt: () => Promise<T | undefined>): Promise<T> {
   for (let lost = 0; lost < MAX_LOST_RACES; lost++) {
     const result = await attempt();
     if (result !== undefined) return result;
@@ -46,7 +46,7 @@ export function isVisible(record: UploadRecord, caller: Caller): boolean {
 }
 
 /** Without a caller, any owner's upload is found. */
-export async function find(ctx: BasicContext, caller: Caller | undefined, id: string): Promise<UploadRecord> {
+export async function findUpload(ctx: BasicContext, caller: Caller | undefined, id: string): Promise<UploadRecord> {
   const record = ID_PATTERN.test(id) ? await ctx.records.get(id) : undefined;
   if (!record || (caller && !isVisible(record, caller))) throw notFound();
   return record;

@@ -52,7 +52,7 @@ export interface ConcatenatedTransfer {
 export type Transfer = SingleTransfer | MultipartTransfer | StagedTransfer | ConcatenatedTransfer;
 
 /** What holds in every state. */
-export interface Stub {
+export interface BaseRecord {
   id: string;
   /** Random, and new with each write, which is conditional on the one before. */
   revision: string;
@@ -112,15 +112,15 @@ export interface Reason {
 }
 
 /** `dueAt` is set as long as bytes, quota or events are still owed; the sweep then finishes the job. */
-interface Aftermath {
+interface PendingCleanup {
   dueAt?: number;
   unannounced: AnnouncedStatus[];
   /** Present once processing has begun, and so something may be at the permanent key. */
   progress?: Progress;
 }
 
-export type Uploading = Stub & { status: 'uploading'; dueAt: number };
-export type Processing = Stub & {
+export type Uploading = BaseRecord & { status: 'uploading'; dueAt: number };
+export type Processing = BaseRecord & {
   status: 'processing';
   size: number;
   progress: Progress;
@@ -130,12 +130,13 @@ export type Processing = Stub & {
   heldUntil: number;
   dueAt: number;
 };
-export type Failed = Stub & { status: 'failed'; size: number; progress: Progress; error: Reason; dueAt: number };
-export type Ready = Stub & Aftermath & { status: 'ready'; size: number; claimBy?: number };
-export type Deleted = Stub & Aftermath & { status: 'deleted'; size: number; reason: 'requested' | 'unclaimed' };
-export type Rejected = Stub & Aftermath & { status: 'rejected'; error: Reason };
-export type Aborted = Stub & Aftermath & { status: 'aborted'; joinedInto?: string };
-export type Expired = Stub & Aftermath & { status: 'expired' };
+export type Failed = BaseRecord & { status: 'failed'; size: number; progress: Progress; error: Reason; dueAt: number };
+export type Ready = BaseRecord & PendingCleanup & { status: 'ready'; size: number; claimBy?: number };
+export type Deleted = BaseRecord &
+  PendingCleanup & { status: 'deleted'; size: number; reason: 'requested' | 'unclaimed' };
+export type Rejected = BaseRecord & PendingCleanup & { status: 'rejected'; error: Reason };
+export type Aborted = BaseRecord & PendingCleanup & { status: 'aborted'; joinedInto?: string };
+export type Expired = BaseRecord & PendingCleanup & { status: 'expired' };
 
 export type Ended = Ready | Deleted | Rejected | Aborted | Expired;
 export type UploadRecord = Uploading | Processing | Failed | Ended;
@@ -144,7 +145,7 @@ export function hasEnded(record: UploadRecord): record is Ended {
   return record.status !== 'uploading' && record.status !== 'processing' && record.status !== 'failed';
 }
 
-export function isPartial({ transfer }: Pick<Stub, 'transfer'>): boolean {
+export function isPiece({ transfer }: Pick<BaseRecord, 'transfer'>): boolean {
   return transfer.kind === 'staged' && transfer.partial === true;
 }
 
@@ -153,7 +154,7 @@ export function isUnattended({ status, transfer }: UploadRecord): boolean {
   return status === 'uploading' && transfer.kind === 'single' && transfer.unattended === true;
 }
 
-export function multipartIdOf({ transfer }: Stub): string | undefined {
+export function multipartIdOf({ transfer }: BaseRecord): string | undefined {
   return transfer.kind === 'single' ? undefined : transfer.multipartId;
 }
 

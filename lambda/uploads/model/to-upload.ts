@@ -27,7 +27,7 @@ function removalTime(record: UploadRecord): number | undefined {
 }
 
 /** The record as clients see it. */
-export async function view(ctx: BasicContext, record: UploadRecord): Promise<Upload> {
+export async function toUpload(ctx: BasicContext, record: UploadRecord): Promise<Upload> {
   const { id, filename, contentType, metadata, size, partSize, partCount, partRuns } = record;
   const removal = removalTime(record);
   return {

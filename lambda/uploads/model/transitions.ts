@@ -1,5 +1,6 @@
 import type {
   Aborted,
+  BaseRecord,
   Deleted,
   Expired,
   Failed,
@@ -8,7 +9,6 @@ import type {
   Ready,
   Reason,
   Rejected,
-  Stub,
   Uploading,
   UploadRecord,
 } from './record.js';
@@ -17,18 +17,18 @@ import type {
 
 const STATE_FIELDS = ['dueAt', 'progress', 'attempts', 'heldUntil', 'error', 'claimBy', 'unannounced'];
 
-function stubOf(record: UploadRecord): Stub {
-  const stub: Stub = { ...record };
-  for (const field of STATE_FIELDS) Reflect.deleteProperty(stub, field);
-  return stub;
+function baseOf(record: UploadRecord): BaseRecord {
+  const base: BaseRecord = { ...record };
+  for (const field of STATE_FIELDS) Reflect.deleteProperty(base, field);
+  return base;
 }
 
-function ending(record: UploadRecord): Stub & { dueAt: number; progress?: Progress } {
-  return { ...stubOf(record), dueAt: Date.now(), progress: 'progress' in record ? record.progress : undefined };
+function ending(record: UploadRecord): BaseRecord & { dueAt: number; progress?: Progress } {
+  return { ...baseOf(record), dueAt: Date.now(), progress: 'progress' in record ? record.progress : undefined };
 }
 
 export function toProcessing(record: Uploading | Failed, size: number, progress: Progress): Processing {
-  return { ...stubOf(record), status: 'processing', size, progress, attempts: 0, heldUntil: 0, dueAt: Date.now() };
+  return { ...baseOf(record), status: 'processing', size, progress, attempts: 0, heldUntil: 0, dueAt: Date.now() };
 }
 
 export function toReady(record: Processing, claimBy: number | undefined): Ready {
@@ -43,7 +43,7 @@ export function toFailed(record: Processing): Failed {
   const { size, progress, expiresAt } = record;
   const message = 'The service could not finish this upload. Its bytes are kept until it expires: complete it again.';
   const error: Reason = { code: 'unavailable', message };
-  return { ...stubOf(record), status: 'failed', size, progress, error, dueAt: expiresAt };
+  return { ...baseOf(record), status: 'failed', size, progress, error, dueAt: expiresAt };
 }
 
 export function toAborted(record: Uploading | Failed, joinedInto?: string): Aborted {

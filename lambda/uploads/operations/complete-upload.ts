@@ -3,16 +3,16 @@ import { MAX_PART_RUNS } from '../../../protocol/limits.js';
 import { countParts } from '../../../protocol/parts.js';
 import { invalid, Refusal } from '../../../protocol/refusal.js';
 import type { CompleteRequest, DeclaredChecksum, PartRun, StoredPart } from '../../../protocol/wire.js';
-import { tidyOrLeave } from '../cleanup/clean-up-upload.js';
+import { tryCleanUp } from '../cleanup/clean-up-upload.js';
 import { sizeMismatch, sizeRefusal } from '../limits/size-limits.js';
 import { normalizeChecksum } from '../model/checksums.js';
 import { unevenRuns } from '../model/part-sizes.js';
 import type { Context } from '../model/ports.js';
 import type { Caller, Processing, Ready, Uploading, UploadRecord } from '../model/record.js';
-import { find, isOutOfTime, save, untilSaved, wrongState } from '../model/record-store.js';
+import { findUpload, isOutOfTime, retryOnConflict, save, wrongState } from '../model/record-store.js';
 import { isOverdue, toProcessing, toRejected } from '../model/transitions.js';
-import { dispatch } from '../processing/process-upload.js';
-import { inspect } from '../receiving/find-received-bytes.js';
+import { processOrEnqueue } from '../processing/process-upload.js';
+import { findReceivedBytes } from '../receiving/find-received-bytes.js';
 
 /** Two declarations that disagree are the caller's slip, not the file's fault, so the upload stays as it is. */
 function checkAgreement(record: UploadRecord, { size, checksum }: CompleteRequest): void {
@@ -53,13 +53,13 @@ function runsToKeep(parts: StoredPart[], partSize: number, checksum?: DeclaredCh
 }
 
 async function begin(ctx: Context, record: Uploading, request: CompleteRequest): Promise<UploadRecord | undefined> {
-  const arrival = await inspect(ctx, record, request);
-  const { size, parts, object } = arrival;
+  const received = await findReceivedBytes(ctx, record, request);
+  const { size, parts, object } = received;
   const declaredSize = record.size ?? request.size ?? size;
   const refusal = declaredSize === size ? sizeRefusal(record, size, 'size_mismatch') : sizeMismatch(declaredSize, size);
   if (refusal) {
     const rejected = await save(ctx, record, toRejected(record, refusal));
-    return rejected && tidyOrLeave(ctx, rejected);
+    return rejected && tryCleanUp(ctx, rejected);
   }
   const checksum = finalChecksum(record, request);
   const next: Processing = {
@@ -68,12 +68,12 @@ async function begin(ctx: Context, record: Uploading, request: CompleteRequest):
     partCount: parts?.length ?? record.partCount ?? countParts(size, record.partSize),
     partRuns: parts && runsToKeep(parts, record.partSize, checksum),
   };
-  return dispatch(ctx, record, next, arrival);
+  return processOrEnqueue(ctx, record, next, received);
 }
 
 /** Whoever asks about stalled work restarts it, so that a crash does not wait for the sweep. */
 function restartIfStalled(ctx: Context, record: UploadRecord): Promise<UploadRecord | undefined> | UploadRecord {
-  return record.status === 'processing' && record.dueAt <= Date.now() ? dispatch(ctx, record, record) : record;
+  return record.status === 'processing' && record.dueAt <= Date.now() ? processOrEnqueue(ctx, record, record) : record;
 }
 
 /** Can be repeated and raced. Answers the record in whatever state it has reached. */
@@ -84,17 +84,19 @@ export function completeUpload(
   sent: CompleteRequest = {},
 ): Promise<UploadRecord> {
   const request = { ...sent, checksum: normalizeChecksum(sent.checksum) };
-  return untilSaved(async () => {
-    const record = await find(ctx, caller, id);
+  return retryOnConflict(async () => {
+    const record = await findUpload(ctx, caller, id);
     if (isOverdue(record) || !['uploading', 'processing', 'failed', 'ready'].includes(record.status)) return record;
     checkAgreement(record, request);
-    if (record.status === 'failed') return dispatch(ctx, record, toProcessing(record, record.size, record.progress));
+    if (record.status === 'failed')
+      return processOrEnqueue(ctx, record, toProcessing(record, record.size, record.progress));
     if (record.status !== 'uploading') return restartIfStalled(ctx, record);
     try {
       return await begin(ctx, record, request);
     } catch (error) {
       // The bytes may be gone only because another caller has completed the upload.
-      if (error instanceof Refusal && (await find(ctx, caller, id)).revision !== record.revision) return undefined;
+      if (error instanceof Refusal && (await findUpload(ctx, caller, id)).revision !== record.revision)
+        return undefined;
       throw error;
     }
   });
@@ -105,7 +107,7 @@ export async function awaitOutcome(ctx: Context, started: UploadRecord): Promise
   let record = started;
   for (let pauseMs = 50; record.status === 'processing' && !isOutOfTime(ctx); pauseMs = Math.min(pauseMs * 1.5, 500)) {
     await sleep(pauseMs);
-    record = await untilSaved(async () => restartIfStalled(ctx, await find(ctx, undefined, started.id)));
+    record = await retryOnConflict(async () => restartIfStalled(ctx, await findUpload(ctx, undefined, started.id)));
   }
   return record;
 }

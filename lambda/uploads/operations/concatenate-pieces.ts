@@ -3,8 +3,8 @@ import { invalid, Refusal } from '../../../protocol/refusal.js';
 import { derivedId } from '../model/ids.js';
 import { mapInParallel } from '../model/parallel.js';
 import type { Context } from '../model/ports.js';
-import { type Caller, isPartial, type UploadRecord } from '../model/record.js';
-import { find, notFound, requireOpen, save, untilSaved } from '../model/record-store.js';
+import { type Caller, isPiece, type UploadRecord } from '../model/record.js';
+import { findUpload, notFound, requireOpen, retryOnConflict, save } from '../model/record-store.js';
 import { createUpload, type NewUpload } from './create-upload.js';
 
 /** Creates the upload that is these finished partial uploads in a row. Repeating it gives the same upload. */
@@ -20,8 +20,8 @@ export async function concatenate(
   const requestId = derivedId('concatenation', sourceIds, request.filename, request.metadata);
   const ownId = derivedId(caller.owner, caller.ticket?.id, requestId);
   const sources = await mapInParallel(sourceIds, 16, async (id) => {
-    const source = await find(ctx, caller, id);
-    if (source.transfer.kind !== 'staged' || !isPartial(source)) throw invalid(`Upload ${id} is not a partial upload.`);
+    const source = await findUpload(ctx, caller, id);
+    if (source.transfer.kind !== 'staged' || !isPiece(source)) throw invalid(`Upload ${id} is not a partial upload.`);
     if (source.transfer.offset !== source.size) throw invalid(`Partial upload ${id} is not finished.`);
     if (source.status !== 'aborted') requireOpen(source, 'be concatenated');
     else if (source.joinedInto === undefined) throw notFound();
@@ -37,8 +37,8 @@ export async function concatenate(
 
 /** A piece that went into a file is still reported as finished, until its client terminates it. */
 export async function forgetJoined(ctx: Context, id: string): Promise<void> {
-  await untilSaved(async () => {
-    const piece = await find(ctx, undefined, id);
+  await retryOnConflict(async () => {
+    const piece = await findUpload(ctx, undefined, id);
     return piece.status === 'aborted' ? save(ctx, piece, { ...piece, joinedInto: undefined }) : piece;
   });
 }

@@ -2,15 +2,20 @@ import type { PolicyRequest } from '../../../protocol/backend.js';
 import { MAX_PART_SIZE } from '../../../protocol/limits.js';
 import { invalid, Refusal } from '../../../protocol/refusal.js';
 import type { CreatedUpload, CreateRequest } from '../../../protocol/wire.js';
-import { admit, type Description, describe, takeTurns } from '../admission/admit-upload.js';
-import { type Delivery, layOut, MAX_STAGED_SIZE, needsMultipart } from '../admission/choose-layout.js';
+import {
+  admitUpload,
+  countAgainstRateLimit,
+  type Description,
+  validateDescription,
+} from '../admission/admit-upload.js';
+import { chooseLayout, type Delivery, MAX_STAGED_SIZE, needsMultipart } from '../admission/choose-layout.js';
 import { requireRoom, saveCharged } from '../limits/reservations.js';
 import { derivedId, randomId } from '../model/ids.js';
 import { permanentKey, temporaryKey } from '../model/object-keys.js';
 import type { Context } from '../model/ports.js';
 import { type Caller, multipartIdOf, type Ready, type Uploading, type UploadRecord } from '../model/record.js';
-import { find, isVisible, save, untilSaved } from '../model/record-store.js';
-import { view } from '../model/to-upload.js';
+import { findUpload, isVisible, retryOnConflict, save } from '../model/record-store.js';
+import { toUpload } from '../model/to-upload.js';
 import { isOverdue } from '../model/transitions.js';
 import { checkParts, signParts } from '../receiving/sign-parts.js';
 
@@ -37,7 +42,7 @@ async function draft(
   const { protocol, delivery, echo } = request;
   const partial = delivery.by === 'chunks' ? delivery.partial : undefined;
   const origin = { protocol, partial, maxSize: MAX_SIZE_BY_DELIVERY[delivery.by] };
-  const { folders, quota, ...terms } = await admit(ctx, caller, file, origin);
+  const { folders, quota, ...terms } = await admitUpload(ctx, caller, file, origin);
   // A piece is not charged: its bytes are, as part of the whole.
   const checksRoom = quota?.limit !== undefined && (file.size === undefined || partial);
   const room = checksRoom ? await requireRoom(ctx, owner, quota.limit ?? 0, file.size) : undefined;
@@ -46,7 +51,7 @@ async function draft(
   return {
     ...file,
     ...terms,
-    ...layOut(delivery, file, terms.maxSize),
+    ...chooseLayout(delivery, file, terms.maxSize),
     id,
     revision: '',
     status: 'uploading',
@@ -97,19 +102,19 @@ async function withMultipart(ctx: Context, record: UploadRecord): Promise<Upload
   const multipartId = await ctx.multiparts.start(key, { sha256Parts: record.checksum?.algorithm === 'sha256-parts' });
   const saved = await save(ctx, record, { ...record, transfer: { ...transfer, multipartId } });
   if (saved) return saved;
-  const current = await find(ctx, undefined, record.id);
+  const current = await findUpload(ctx, undefined, record.id);
   if (multipartIdOf(current) !== multipartId) await ctx.multiparts.abort({ key, id: multipartId });
   return current;
 }
 
 /** For a caller whose turn under the rate limit has been taken. */
 async function createInTurn(ctx: Context, caller: Caller, request: NewUpload): Promise<UploadRecord> {
-  const file = describe(request);
+  const file = validateDescription(request);
   const { requestId } = request;
   const id = requestId === undefined ? randomId() : derivedId(caller.owner, caller.ticket?.id, requestId);
   const fingerprint = requestId === undefined ? undefined : derivedId(file.filename, file.size, file.checksum);
   let mayExist = requestId !== undefined;
-  const record = await untilSaved(async () => {
+  const record = await retryOnConflict(async () => {
     const existing = mayExist ? await ctx.records.get(id) : undefined;
     if (existing && existing.fingerprint !== fingerprint) {
       throw new Refusal('wrong_state', 'This requestId was already used for another name, size or checksum.');
@@ -123,13 +128,13 @@ async function createInTurn(ctx: Context, caller: Caller, request: NewUpload): P
   return withMultipart(ctx, record);
 }
 
-export async function takeTurn(ctx: Context, caller: Caller): Promise<void> {
-  const { refusal } = await takeTurns(ctx, caller.owner, 1);
+export async function checkRateLimit(ctx: Context, caller: Caller): Promise<void> {
+  const { refusal } = await countAgainstRateLimit(ctx, caller.owner, 1);
   if (refusal) throw refusal;
 }
 
 export async function createUpload(ctx: Context, caller: Caller, request: NewUpload): Promise<UploadRecord> {
-  await takeTurn(ctx, caller);
+  await checkRateLimit(ctx, caller);
   return createInTurn(ctx, caller, request);
 }
 
@@ -137,7 +142,7 @@ export async function createUpload(ctx: Context, caller: Caller, request: NewUpl
 export async function createAndSign(ctx: Context, caller: Caller, request: CreateRequest): Promise<CreatedUpload> {
   const delivery: Delivery = { by: 'signed', partSize: request.partSize };
   const record = await createInTurn(ctx, caller, { ...request, protocol: 'api', delivery });
-  const upload = await view(ctx, record);
+  const upload = await toUpload(ctx, record);
   if (record.status !== 'uploading' || isOverdue(record)) return { ...upload, parts: [] };
   const unasked = record.transfer.kind === 'single' ? [{ partNumber: 1 }] : [];
   const parts = request.parts?.length ? request.parts : unasked;

@@ -1,9 +1,9 @@
 import { Refusal } from '../../../protocol/refusal.js';
-import { isUntidy, tidy } from '../cleanup/clean-up-upload.js';
+import { cleanUp, needsCleanup } from '../cleanup/clean-up-upload.js';
 import { signedDownloadUrl } from '../model/download-urls.js';
 import type { BasicContext, Context } from '../model/ports.js';
 import type { Caller, UploadRecord } from '../model/record.js';
-import { find, save, untilSaved, wrongState } from '../model/record-store.js';
+import { findUpload, retryOnConflict, save, wrongState } from '../model/record-store.js';
 import { toDeleted } from '../model/transitions.js';
 
 export function locateFile(ctx: BasicContext, record: UploadRecord): Promise<string> {
@@ -13,11 +13,11 @@ export function locateFile(ctx: BasicContext, record: UploadRecord): Promise<str
 }
 
 export async function deleteFile(ctx: Context, caller: Caller, id: string): Promise<void> {
-  const record = await untilSaved(async () => {
-    const found = await find(ctx, caller, id);
+  const record = await retryOnConflict(async () => {
+    const found = await findUpload(ctx, caller, id);
     if (found.status === 'deleted') return found;
     if (found.status !== 'ready') throw wrongState(found, 'have its file deleted');
     return save(ctx, found, toDeleted(found, 'requested'));
   });
-  if (isUntidy(record)) await tidy(ctx, record);
+  if (needsCleanup(record)) await cleanUp(ctx, record);
 }

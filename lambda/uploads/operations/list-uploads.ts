@@ -4,7 +4,7 @@ import type { Status, UploadPage } from '../../../protocol/wire.js';
 import type { BasicContext } from '../model/ports.js';
 import type { Caller, UploadRecord } from '../model/record.js';
 import { isVisible } from '../model/record-store.js';
-import { statusOf, view } from '../model/to-upload.js';
+import { statusOf, toUpload } from '../model/to-upload.js';
 
 /** Bounds the work of one call. A page may thus be short, or empty, and still have a cursor. */
 const MAX_EXAMINED = 5000;
@@ -47,5 +47,5 @@ export async function listUploads(ctx: BasicContext, caller: Caller, query: List
     examined++;
     last = record;
   }
-  return { uploads: await Promise.all(found.map((record) => view(ctx, record))), cursor };
+  return { uploads: await Promise.all(found.map((record) => toUpload(ctx, record))), cursor };
 }

@@ -1,4 +1,4 @@
-import { tidy } from '../cleanup/clean-up-upload.js';
+import { cleanUp } from '../cleanup/clean-up-upload.js';
 import { findStrays } from '../cleanup/find-strays.js';
 import { settleAccount } from '../limits/reservations.js';
 import { mapInParallel } from '../model/parallel.js';
@@ -6,7 +6,7 @@ import type { Context, DueItem } from '../model/ports.js';
 import type { Ended, Processing, UploadRecord } from '../model/record.js';
 import { isOutOfTime, save } from '../model/record-store.js';
 import { toDeleted, toExpired } from '../model/transitions.js';
-import { queueUp } from '../processing/enqueue-upload.js';
+import { enqueueUpload } from '../processing/enqueue-upload.js';
 
 const WIDTH = 16;
 
@@ -44,10 +44,10 @@ async function sweepItem(ctx: Context, item: DueItem): Promise<Outcome> {
   // The index may lag, so the record itself decides.
   const record = await ctx.records.get(item.uploadId);
   if (record?.dueAt === undefined || record.dueAt > Date.now()) return undefined;
-  if (record.status === 'processing') return (await queueUp(ctx, record, record)) && 'restarted';
+  if (record.status === 'processing') return (await enqueueUpload(ctx, record, record)) && 'restarted';
   const ended = await end(ctx, record);
   if (!ended) return undefined;
-  await tidy(ctx, ended);
+  await cleanUp(ctx, ended);
   return ended.status === 'expired' ? 'expired' : 'cleaned';
 }
 

@@ -3,7 +3,7 @@ import { temporaryKey } from '../model/object-keys.js';
 import { mapInParallel } from '../model/parallel.js';
 import type { Context } from '../model/ports.js';
 import type { Caller, Ready, UploadRecord } from '../model/record.js';
-import { find } from '../model/record-store.js';
+import { findUpload } from '../model/record-store.js';
 import { abortUpload } from './abort-upload.js';
 import { completeAndWait } from './complete-upload.js';
 import { createUpload } from './create-upload.js';
@@ -13,7 +13,7 @@ const WIDTH = 8;
 
 async function withdraw(ctx: Context, caller: Caller, id: string): Promise<void> {
   try {
-    const { status, holdsSlot, ticketId } = await find(ctx, caller, id);
+    const { status, holdsSlot, ticketId } = await findUpload(ctx, caller, id);
     await (status === 'ready' ? deleteFile : abortUpload)(ctx, caller, id);
     // A deleted file keeps its place under a ticket, but this one was never delivered.
     if (holdsSlot && ticketId !== undefined) await ctx.tickets.freeSlot(ticketId, id);
@@ -26,7 +26,7 @@ async function withdraw(ctx: Context, caller: Caller, id: string): Promise<void>
 }
 
 /** Uploads files whose bytes are in hand. If one is refused none is kept, since the caller learns of none. */
-export async function relayFiles(
+export async function uploadFormFiles(
   ctx: Context,
   caller: Caller,
   files: { request: CreateRequest; bytes: Uint8Array }[],

@@ -1,7 +1,7 @@
 import { quoted, Refusal } from '../../../protocol/refusal.js';
 import type { Context, Source } from '../model/ports.js';
 import type { Processing } from '../model/record.js';
-import { gather } from '../receiving/read-segments.js';
+import { readSegments } from '../receiving/read-segments.js';
 import { SourceChanged } from './interruptions.js';
 
 const SAMPLE_BYTES = 16_384;
@@ -10,7 +10,10 @@ const SAMPLE_BYTES = 16_384;
 export async function checkContent(ctx: Context, record: Processing, source: Source): Promise<void> {
   const { typeRules, size } = record;
   if (typeRules.length === 0) return;
-  const sample = await gather(ctx, [{ ...source, start: 0, size }], { start: 0, end: Math.min(size, SAMPLE_BYTES) });
+  const sample = await readSegments(ctx, [{ ...source, start: 0, size }], {
+    start: 0,
+    end: Math.min(size, SAMPLE_BYTES),
+  });
   if (!sample) throw new SourceChanged();
   const { disallowedContent } = await import('../file-types/sniff.js');
   for (const rules of typeRules) {

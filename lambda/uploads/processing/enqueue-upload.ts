@@ -6,7 +6,7 @@ import { save } from '../model/record-store.js';
 const QUEUE_PATIENCE_MS = 30_000;
 
 /** Hands the work to the queue. The record is written first, so that a lost message is noticed by its `dueAt`. */
-export async function queueUp(
+export async function enqueueUpload(
   ctx: Context,
   previous: UploadRecord,
   next: Processing,

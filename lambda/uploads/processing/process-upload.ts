@@ -1,12 +1,12 @@
 import { MAX_INLINE_SIZE } from '../../../protocol/limits.js';
 import { Refusal } from '../../../protocol/refusal.js';
-import { removeBytes, tidyOrLeave } from '../cleanup/clean-up-upload.js';
+import { removeBytes, tryCleanUp } from '../cleanup/clean-up-upload.js';
 import type { Context } from '../model/ports.js';
 import { hasEnded, type Processing, type UploadRecord } from '../model/record.js';
-import { find, isOutOfTime, save } from '../model/record-store.js';
+import { findUpload, isOutOfTime, save } from '../model/record-store.js';
 import { toFailed, toReady, toRejected } from '../model/transitions.js';
-import type { Arrival } from '../receiving/find-received-bytes.js';
-import { queueUp } from './enqueue-upload.js';
+import type { ReceivedBytes } from '../receiving/find-received-bytes.js';
+import { enqueueUpload } from './enqueue-upload.js';
 import { OutOfTime } from './interruptions.js';
 import { Lease, LeaseLost } from './lease.js';
 import { runSteps } from './steps.js';
@@ -16,26 +16,26 @@ const MAX_ATTEMPTS = 10;
 
 type LastWrite = (record: Processing) => Promise<UploadRecord | undefined>;
 
-async function attempt(ctx: Context, lease: Lease, arrival: Arrival | undefined): Promise<LastWrite> {
+async function attempt(ctx: Context, lease: Lease, received: ReceivedBytes | undefined): Promise<LastWrite> {
   try {
-    await runSteps(ctx, lease, arrival);
+    await runSteps(ctx, lease, received);
     const seconds = ctx.config.unclaimedExpirySeconds;
     return (record) => save(ctx, record, toReady(record, seconds && Date.now() + seconds * 1000));
   } catch (error) {
     if (error instanceof LeaseLost) return async () => undefined;
-    if (error instanceof OutOfTime) return (record) => queueUp(ctx, record, record);
+    if (error instanceof OutOfTime) return (record) => enqueueUpload(ctx, record, record);
     if (error instanceof Refusal && error.code !== 'unavailable') {
       return (record) => save(ctx, record, toRejected(record, error));
     }
     const { id: uploadId, owner, attempts } = lease.record;
     ctx.telemetry.fault('Processing met a fault', error, { uploadId, owner, attempts });
     if (attempts >= MAX_ATTEMPTS) return (record) => save(ctx, record, toFailed(record));
-    return (record) => queueUp(ctx, record, record, 2 ** (attempts - 1));
+    return (record) => enqueueUpload(ctx, record, record, 2 ** (attempts - 1));
   }
 }
 
 async function afterLosingLease(ctx: Context, id: string): Promise<UploadRecord> {
-  const record = await find(ctx, undefined, id);
+  const record = await findUpload(ctx, undefined, id);
   // This worker's copy may have landed after the upload was tidied away.
   if (hasEnded(record)) await removeBytes(ctx, record);
   else if (record.status === 'processing') await requeue(ctx, record);
@@ -51,14 +51,14 @@ async function run(
   ctx: Context,
   previous: UploadRecord,
   next: Processing,
-  arrival?: Arrival,
+  received?: ReceivedBytes,
 ): Promise<UploadRecord | undefined> {
   if (next.attempts >= MAX_ATTEMPTS) return save(ctx, previous, toFailed(next));
   const lease = await Lease.take(ctx, previous, next);
   if (!lease) return undefined;
   try {
-    const record = await lease.end(await attempt(ctx, lease, arrival));
-    return hasEnded(record) ? await tidyOrLeave(ctx, record) : record;
+    const record = await lease.end(await attempt(ctx, lease, received));
+    return hasEnded(record) ? await tryCleanUp(ctx, record) : record;
   } catch (error) {
     if (error instanceof LeaseLost) return afterLosingLease(ctx, next.id);
     throw error;
@@ -66,14 +66,14 @@ async function run(
 }
 
 /** Processes a small file at once, and queues a large one. Undefined means that somebody else wrote first. */
-export function dispatch(
+export function processOrEnqueue(
   ctx: Context,
   previous: UploadRecord,
   next: Processing,
-  arrival?: Arrival,
+  received?: ReceivedBytes,
 ): Promise<UploadRecord | undefined> {
   const isQuick = next.size <= MAX_INLINE_SIZE && !isOutOfTime(ctx);
-  return isQuick ? run(ctx, previous, next, arrival) : queueUp(ctx, previous, next);
+  return isQuick ? run(ctx, previous, next, received) : enqueueUpload(ctx, previous, next);
 }
 
 export async function runOrRequeue(ctx: Context, record: Processing): Promise<void> {

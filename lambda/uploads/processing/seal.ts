@@ -5,9 +5,9 @@ import { temporaryKey, temporaryMultipart } from '../model/object-keys.js';
 import { mapInParallel } from '../model/parallel.js';
 import type { Context, CopiedPart, Multipart, ObjectInfo } from '../model/ports.js';
 import type { ConcatenatedTransfer, UploadRecord } from '../model/record.js';
-import type { Arrival } from '../receiving/find-received-bytes.js';
+import type { ReceivedBytes } from '../receiving/find-received-bytes.js';
 import { allParts } from '../receiving/list-parts.js';
-import { chunkPieces, cut, gather, type Piece } from '../receiving/read-segments.js';
+import { chunkSegments, readSegments, type Segment, segmentsInRange } from '../receiving/read-segments.js';
 import { fillParts } from './fill-parts.js';
 import type { Lease } from './lease.js';
 
@@ -21,11 +21,11 @@ async function sealParts(ctx: Context, multipart: Multipart, parts: CopiedPart[]
 }
 
 /** Makes the temporary object out of pieces, skipping the parts that are there. Does nothing if a piece is gone. */
-async function assemble(ctx: Context, lease: Lease, record: UploadRecord, pieces: Piece[]): Promise<void> {
+async function assemble(ctx: Context, lease: Lease, record: UploadRecord, pieces: Segment[]): Promise<void> {
   const { size = 0, partSize } = record;
   const multipart = temporaryMultipart(ctx.config, record);
   if (!multipart) {
-    const bytes = await gather(ctx, pieces, { start: 0, end: size });
+    const bytes = await readSegments(ctx, pieces, { start: 0, end: size });
     if (bytes) await ctx.objects.put(temporaryKey(ctx.config, record), bytes);
     return;
   }
@@ -33,12 +33,12 @@ async function assemble(ctx: Context, lease: Lease, record: UploadRecord, pieces
   if (!stored) return;
   const makePart = async (partNumber: number): Promise<CopiedPart | undefined> => {
     const range = partRange(size, partSize, partNumber);
-    const [only, ...others] = cut(pieces, range);
+    const [only, ...others] = segmentsInRange(pieces, range);
     // S3 copies a range only out of an object that is larger than the smallest part.
     if (only && others.length === 0 && only.piece.size > MIN_PART_SIZE) {
       return ctx.multiparts.copyPart(multipart, partNumber, only.piece, only.range);
     }
-    const bytes = await gather(ctx, pieces, range);
+    const bytes = await readSegments(ctx, pieces, range);
     return bytes && ctx.multiparts.putPart(multipart, partNumber, bytes);
   };
   const width = Math.max(1, Math.floor(MAX_BUFFERED_PART_SIZE / partSize));
@@ -46,7 +46,7 @@ async function assemble(ctx: Context, lease: Lease, record: UploadRecord, pieces
   if (parts) await sealParts(ctx, multipart, parts);
 }
 
-async function sourcePieces(ctx: Context, lease: Lease, { sources }: ConcatenatedTransfer): Promise<Piece[]> {
+async function sourcePieces(ctx: Context, lease: Lease, { sources }: ConcatenatedTransfer): Promise<Segment[]> {
   const keys = await mapInParallel(sources, 2, async ({ id }) => {
     const source = await ctx.records.get(id);
     if (source?.status !== 'uploading') throw gone();
@@ -60,12 +60,17 @@ async function sourcePieces(ctx: Context, lease: Lease, { sources }: Concatenate
   });
 }
 
-async function build(ctx: Context, lease: Lease, record: UploadRecord, arrival: Arrival | undefined): Promise<void> {
+async function build(
+  ctx: Context,
+  lease: Lease,
+  record: UploadRecord,
+  received: ReceivedBytes | undefined,
+): Promise<void> {
   const { transfer } = record;
-  if (transfer.kind === 'staged') return assemble(ctx, lease, record, chunkPieces(ctx, record.id, transfer.chunks));
+  if (transfer.kind === 'staged') return assemble(ctx, lease, record, chunkSegments(ctx, record.id, transfer.chunks));
   if (transfer.kind === 'concatenated') return assemble(ctx, lease, record, await sourcePieces(ctx, lease, transfer));
   const multipart = temporaryMultipart(ctx.config, record);
-  const parts = multipart && (arrival?.parts ?? (await allParts(ctx, multipart)));
+  const parts = multipart && (received?.parts ?? (await allParts(ctx, multipart)));
   if (multipart && parts) await sealParts(ctx, multipart, parts.slice(0, record.partCount));
 }
 
@@ -73,13 +78,13 @@ async function sealRecord(
   ctx: Context,
   lease: Lease,
   record: UploadRecord,
-  arrival: Arrival | undefined,
+  received: ReceivedBytes | undefined,
 ): Promise<ObjectInfo> {
   const key = temporaryKey(ctx.config, record);
   // Right after the arrival was inspected, nobody can have sealed it yet.
-  const sealed = arrival ? arrival.object : await ctx.objects.head(key);
+  const sealed = received ? received.object : await ctx.objects.head(key);
   if (sealed) return sealed;
-  await build(ctx, lease, record, arrival);
+  await build(ctx, lease, record, received);
   // Whatever went missing on the way may have done so because another worker sealed the object first.
   const object = await ctx.objects.head(key);
   if (!object) throw gone();
@@ -87,6 +92,6 @@ async function sealRecord(
 }
 
 /** Makes sure that the upload's bytes are one temporary object. */
-export function seal(ctx: Context, lease: Lease, arrival: Arrival | undefined): Promise<ObjectInfo> {
-  return sealRecord(ctx, lease, lease.record, arrival);
+export function seal(ctx: Context, lease: Lease, received: ReceivedBytes | undefined): Promise<ObjectInfo> {
+  return sealRecord(ctx, lease, lease.record, received);
 }

@@ -3,7 +3,7 @@ import { owesCharge, saveCharged } from '../limits/reservations.js';
 import { sizeMismatch } from '../limits/size-limits.js';
 import { temporaryKey } from '../model/object-keys.js';
 import type { Context, ObjectInfo } from '../model/ports.js';
-import type { Arrival } from '../receiving/find-received-bytes.js';
+import type { ReceivedBytes } from '../receiving/find-received-bytes.js';
 import { checkContent } from './check-content.js';
 import { SourceChanged } from './interruptions.js';
 import type { Lease } from './lease.js';
@@ -35,10 +35,10 @@ async function checkAndCopy(ctx: Context, lease: Lease, object: ObjectInfo): Pro
 }
 
 /** Everything between complete and ready. Each step can be repeated; a `Refusal` rejects the file. */
-export async function runSteps(ctx: Context, lease: Lease, arrival: Arrival | undefined): Promise<void> {
+export async function runSteps(ctx: Context, lease: Lease, received: ReceivedBytes | undefined): Promise<void> {
   if (owesCharge(lease.record)) await lease.update((record) => record, saveCharged);
   try {
-    await checkAndCopy(ctx, lease, await seal(ctx, lease, arrival));
+    await checkAndCopy(ctx, lease, await seal(ctx, lease, received));
   } catch (error) {
     if (!(error instanceof SourceChanged)) throw error;
     await checkAndCopy(ctx, lease, await seal(ctx, lease, undefined));

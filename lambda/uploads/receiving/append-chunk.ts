@@ -5,8 +5,8 @@ import { randomId } from '../model/ids.js';
 import { chunkKey, temporaryMultipart } from '../model/object-keys.js';
 import type { Context } from '../model/ports.js';
 import type { Chunk, StagedTransfer, Uploading, UploadRecord } from '../model/record.js';
-import { find, notFound, requireOpen, save, untilSaved } from '../model/record-store.js';
-import { chunkPieces, gather } from './read-segments.js';
+import { findUpload, notFound, requireOpen, retryOnConflict, save } from '../model/record-store.js';
+import { chunkSegments, readSegments } from './read-segments.js';
 
 /*
  * A chunk counts once the record lists it, and its object is deleted only after the record has dropped it. A part is
@@ -79,7 +79,7 @@ async function join(ctx: Context, record: Staging): Promise<Staging | undefined>
   const fillsPart = multipart !== undefined && offset >= end;
   if (!fillsPart && chunks.length < MAX_LISTED_CHUNKS) return record;
 
-  const bytes = await gather(ctx, chunkPieces(ctx, record.id, chunks), { start, end: Math.min(offset, end) });
+  const bytes = await readSegments(ctx, chunkSegments(ctx, record.id, chunks), { start, end: Math.min(offset, end) });
   if (!bytes) return undefined;
   if (!fillsPart) return relist(ctx, record, { chunks: [await stage(ctx, record.id, start, bytes)] });
   if (!(await ctx.multiparts.putPart(multipart, joinedParts + 1, bytes))) return undefined;
@@ -93,8 +93,8 @@ export async function append(ctx: Context, found: UploadRecord, appendix: Append
   const { offset, bytes } = appendix;
   let known: UploadRecord | undefined = found;
   let chunk: Chunk | undefined;
-  return untilSaved(async () => {
-    const current = checked(known ?? (await find(ctx, undefined, found.id)), appendix);
+  return retryOnConflict(async () => {
+    const current = checked(known ?? (await findUpload(ctx, undefined, found.id)), appendix);
     known = undefined;
     const size = current.size ?? appendix.size;
     if (bytes.length === 0 && size === current.size) return current;

@@ -10,7 +10,7 @@ import { allParts } from './list-parts.js';
 import { unfinishedCreate } from './sign-parts.js';
 
 /** What the store holds for an upload whose bytes have all come. */
-export interface Arrival {
+export interface ReceivedBytes {
   size: number;
   object?: ObjectInfo;
   parts?: StoredPart[];
@@ -41,7 +41,7 @@ function expectedCount(record: Uploading, stored: StoredPart[], request: Complet
   throw invalid('This upload was created without a size, so complete needs size or parts.');
 }
 
-async function inspectParts(ctx: Context, record: Uploading, request: CompleteRequest): Promise<Arrival> {
+async function inspectParts(ctx: Context, record: Uploading, request: CompleteRequest): Promise<ReceivedBytes> {
   const multipart = temporaryMultipart(ctx.config, record);
   if (!multipart) throw unfinishedCreate();
   const stored = await allParts(ctx, multipart);
@@ -59,7 +59,7 @@ async function inspectParts(ctx: Context, record: Uploading, request: CompleteRe
   return inspected(stored, expectedCount(record, stored, request));
 }
 
-function inspected(stored: StoredPart[], count: number): Arrival {
+function inspected(stored: StoredPart[], count: number): ReceivedBytes {
   const present = new Set(stored.map((part) => part.partNumber));
   const missing = numbersUpTo(count).filter((partNumber) => !present.has(partNumber));
   if (missing.length > 0) throw partsMissing(missing);
@@ -68,7 +68,11 @@ function inspected(stored: StoredPart[], count: number): Arrival {
 }
 
 /** Asks the store, not the client. Throws `parts_missing`, which leaves the upload open. */
-export async function inspect(ctx: Context, record: Uploading, request: CompleteRequest): Promise<Arrival> {
+export async function findReceivedBytes(
+  ctx: Context,
+  record: Uploading,
+  request: CompleteRequest,
+): Promise<ReceivedBytes> {
   const { transfer } = record;
   switch (transfer.kind) {
     case 'single': {

@@ -5,7 +5,7 @@ import { temporaryKey, temporaryMultipart } from '../model/object-keys.js';
 import { partSizes } from '../model/part-sizes.js';
 import type { Context, Multipart } from '../model/ports.js';
 import type { UploadRecord } from '../model/record.js';
-import { find, requireOpen, wrongState } from '../model/record-store.js';
+import { findUpload, requireOpen, wrongState } from '../model/record-store.js';
 import { requireSignedTransfer } from './sign-parts.js';
 
 const ACTION = 'list its parts';
@@ -39,7 +39,7 @@ export async function listParts(ctx: Context, found: UploadRecord, cursor?: stri
   const multipart = temporaryMultipart(ctx.config, record);
   const page = multipart && (await ctx.multiparts.listParts(multipart, after));
   // Somebody may have completed or aborted it since the record was read.
-  if (!page) requireOpen(await find(ctx, undefined, record.id), ACTION);
+  if (!page) requireOpen(await findUpload(ctx, undefined, record.id), ACTION);
   return { parts: page?.parts ?? [], cursor: page?.next?.toString() };
 }
 
@@ -52,7 +52,7 @@ export async function partsForResume(ctx: Context, found: UploadRecord): Promise
     found.status === 'uploading' ? temporaryMultipart(ctx.config, requireOpen(found, ACTION)) : undefined;
   const stored = multipart && (await allParts(ctx, multipart));
   if (stored) return stored;
-  const record = multipart ? await find(ctx, undefined, found.id) : found;
+  const record = multipart ? await findUpload(ctx, undefined, found.id) : found;
   if (record.status === 'uploading') return [];
   if (!['processing', 'failed', 'ready'].includes(record.status)) throw wrongState(record, ACTION);
   return partSizes(record).map((size, index) => ({ partNumber: index + 1, size, etag: '"completed"' }));

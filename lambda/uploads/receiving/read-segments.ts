@@ -4,17 +4,17 @@ import type { Context, Range, Source } from '../model/ports.js';
 import type { Chunk } from '../model/record.js';
 
 /** An object that holds bytes `start` to `start + size` of a longer file. */
-export interface Piece extends Source {
+export interface Segment extends Source {
   start: number;
   size: number;
 }
 
-export function chunkPieces(ctx: Context, id: string, chunks: Chunk[]): Piece[] {
+export function chunkSegments(ctx: Context, id: string, chunks: Chunk[]): Segment[] {
   return chunks.map(({ name, start, size }) => ({ key: chunkKey(ctx.config, id, name), start, size }));
 }
 
 /** The pieces that a range of the file touches, each with the range to take from it. */
-export function cut(pieces: Piece[], { start, end }: Range): { piece: Piece; range: Range }[] {
+export function segmentsInRange(pieces: Segment[], { start, end }: Range): { piece: Segment; range: Range }[] {
   return pieces
     .map((piece) => ({
       piece,
@@ -24,10 +24,10 @@ export function cut(pieces: Piece[], { start, end }: Range): { piece: Piece; ran
 }
 
 /** Reads a range of the file into memory. Undefined if a piece is gone. */
-export async function gather(ctx: Context, pieces: Piece[], wanted: Range): Promise<Buffer | undefined> {
+export async function readSegments(ctx: Context, pieces: Segment[], wanted: Range): Promise<Buffer | undefined> {
   const bytes = Buffer.allocUnsafe(wanted.end - wanted.start);
   let filled = 0;
-  const found = await mapInParallel(cut(pieces, wanted), 8, async ({ piece, range }) => {
+  const found = await mapInParallel(segmentsInRange(pieces, wanted), 8, async ({ piece, range }) => {
     const body = await ctx.objects.read(piece, range);
     if (!body) return false;
     let position = piece.start + range.start - wanted.start;

@@ -6,7 +6,7 @@ import { tooLarge } from '../limits/size-limits.js';
 import { requireDigest } from '../model/checksums.js';
 import { temporaryKey } from '../model/object-keys.js';
 import type { BasicContext, Digest, SignedRequest } from '../model/ports.js';
-import { multipartIdOf, type Stub, type UploadRecord } from '../model/record.js';
+import { type BaseRecord, multipartIdOf, type UploadRecord } from '../model/record.js';
 import { requireOpen } from '../model/record-store.js';
 
 interface CheckedPart {
@@ -15,7 +15,7 @@ interface CheckedPart {
   digest?: Digest;
 }
 
-function sizeOf(record: Stub, { partNumber, size }: PartRequest): number | undefined {
+function sizeOf(record: BaseRecord, { partNumber, size }: PartRequest): number | undefined {
   const { partCount, maxSize } = record;
   if (partCount !== undefined && partNumber > partCount) {
     throw invalid(`partNumber may be at most ${partCount} for this upload; received ${partNumber}.`);
@@ -33,7 +33,7 @@ function sizeOf(record: Stub, { partNumber, size }: PartRequest): number | undef
   return size;
 }
 
-function digestOf({ transfer, checksum }: Stub, { partNumber, sha256 }: PartRequest): Digest | undefined {
+function digestOf({ transfer, checksum }: BaseRecord, { partNumber, sha256 }: PartRequest): Digest | undefined {
   if (transfer.kind === 'single' && checksum?.value !== undefined && checksum.algorithm !== 'sha256-parts') {
     return { algorithm: checksum.algorithm, value: checksum.value };
   }
@@ -45,7 +45,7 @@ function digestOf({ transfer, checksum }: Stub, { partNumber, sha256 }: PartRequ
   return undefined;
 }
 
-export function checkParts(record: Stub, parts: PartRequest[]): CheckedPart[] {
+export function checkParts(record: BaseRecord, parts: PartRequest[]): CheckedPart[] {
   return parts.map((part) => ({
     partNumber: part.partNumber,
     size: sizeOf(record, part),
@@ -53,7 +53,7 @@ export function checkParts(record: Stub, parts: PartRequest[]): CheckedPart[] {
   }));
 }
 
-export function requireSignedTransfer({ transfer }: Stub): void {
+export function requireSignedTransfer({ transfer }: BaseRecord): void {
   if (transfer.kind !== 'single' && transfer.kind !== 'multipart') {
     throw new Refusal('wrong_state', 'This upload takes its bytes through tus, not in signed parts.');
   }

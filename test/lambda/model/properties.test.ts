@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parse } from '../../../lambda/http/parse.js';
 import { CompleteBody, CreateBody, SignPartsBody, TicketBody } from '../../../lambda/http/schemas.js';
-import { describe as describeFile } from '../../../lambda/uploads/admission/admit-upload.js';
+import { validateDescription } from '../../../lambda/uploads/admission/admit-upload.js';
 import { readDigest } from '../../../lambda/uploads/model/checksums.js';
 import { headersFor } from '../../../lambda/uploads/model/download-urls.js';
 import { permanentKey, uploadIdIn } from '../../../lambda/uploads/model/object-keys.js';
@@ -126,7 +126,7 @@ it('any JSON in any field gives a result or a refusal, never a fault', () => {
   for (const [schema, body] of valid) {
     holds(fc.constantFrom(...Object.keys(schema.entries)), value, (field, value) => {
       const parsed = resultOrRefusal(() => parse(schema, JSON.parse(JSON.stringify({ ...body, [field]: value }))));
-      if (parsed && schema === CreateBody) resultOrRefusal(() => describeFile(parsed));
+      if (parsed && schema === CreateBody) resultOrRefusal(() => validateDescription(parsed));
     });
   }
 });
