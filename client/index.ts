@@ -1,4 +1,4 @@
-export type { Checksum, Metadata, Status, Upload, UploadPage, Usage } from '../protocol/wire.js';
+export type { Checksum, FileLimits, KindList, Metadata, Status, Upload, UploadPage, Usage } from '../protocol/wire.js';
 export { UploadError, type UploadErrorCode } from './errors.js';
 export type {
   ClientOptions,

@@ -49,6 +49,7 @@ export function planUpload(engine: Engine, source: UploadSource, options: Upload
   const size = body ? sizeOf(body) : checkInteger('size', options.size, 0, MAX_OBJECT_SIZE);
   const metadata = copyMetadata(options.metadata);
   const request: CreateRequest = { filename, size, contentType: contentType || undefined, metadata, checksum };
+  if (options.kind !== undefined) request.kind = options.kind;
   if (deduplicate) request.deduplicate = true;
   const job: Job = { engine, request, meter: new Meter(size, options.onProgress) };
 

@@ -24,6 +24,7 @@ export function isLost(error: unknown): boolean {
     'size_mismatch',
     'type_not_allowed',
     'too_large',
+    'content_rejected',
   );
 }
 

@@ -44,7 +44,9 @@ export interface BlobLike {
 export type StreamSource = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;
 export type UploadSource = BlobLike | ArrayBuffer | ArrayBufferView | StreamSource;
 
-export interface UploadOptions {
+export interface UploadOptions<Kind extends string = string> {
+  /** One of the stack's `kinds`. @default the stack's `defaultKind`, or the link's kind */
+  kind?: Kind;
   /** Required where the source has no name. */
   filename?: string;
   /** @default the source's type, or else the service goes by the name */
@@ -72,11 +74,12 @@ export interface Progress {
   secondsLeft?: number;
 }
 
-export type ReadyUpload = Upload & Required<Pick<Upload, 'size' | 'key' | 'url' | 'checksum'>> & { status: 'ready' };
+export type ReadyUpload<Kind extends string = string> = Upload<Kind> &
+  Required<Pick<Upload, 'size' | 'key' | 'url' | 'checksum'>> & { status: 'ready' };
 
-export interface UploadTask {
+export interface UploadTask<Kind extends string = string> {
   /** Resolves once the file is verified and at its permanent key, or rejects with an `UploadError`. */
-  readonly done: Promise<ReadyUpload>;
+  readonly done: Promise<ReadyUpload<Kind>>;
   /** The service's id for the upload, once it has one. */
   readonly id: string | undefined;
   /** There while verifying. */
@@ -87,7 +90,7 @@ export interface UploadTask {
   /** Also after a failure. Resolves once the service has been told, or could not be; never rejects. */
   cancel(): Promise<void>;
   /** After a failure, carries on from what is stored. Returns the new `done`. */
-  retry(): Promise<ReadyUpload>;
+  retry(): Promise<ReadyUpload<Kind>>;
 }
 
 /** Plain JSON with which `UploadClient.complete` can finish an upload without the file, such as after a reload. */
@@ -97,7 +100,8 @@ export interface Receipt {
   storeKey?: string;
 }
 
-export interface ListOptions {
+export interface ListOptions<Kind extends string = string> {
+  kind?: Kind;
   status?: Status;
   cursor?: string;
   limit?: number;

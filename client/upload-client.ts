@@ -1,5 +1,6 @@
-import type { Upload, UploadPage, Usage } from '../protocol/wire.js';
+import type { KindList, Upload, UploadPage, Usage } from '../protocol/wire.js';
 import { uploadPath } from './api.js';
+import { ignore } from './async.js';
 import { bookmarkAt } from './bookmark.js';
 import { createEngine, type Engine } from './engine.js';
 import { UploadError } from './errors.js';
@@ -18,7 +19,8 @@ import type {
   UploadTask,
 } from './types.js';
 
-export class UploadClient {
+/** `Kind` is the application's union of kind names. */
+export class UploadClient<Kind extends string = string> {
   protected static platform: Platform = webPlatform;
   readonly #engine: Engine;
 
@@ -28,16 +30,16 @@ export class UploadClient {
   }
 
   /** Starts an upload, or resumes a saved one of the same file. Throws an `UploadError` for a bad argument. */
-  upload(source: UploadSource, options: UploadOptions = {}): UploadTask {
-    return startTask(planUpload(this.#engine, source, options), options.signal);
+  upload(source: UploadSource, options: UploadOptions<Kind> = {}): UploadTask<Kind> {
+    return startTask(planUpload(this.#engine, source, options), options.signal) as UploadTask<Kind>;
   }
 
-  async get(id: string): Promise<Upload> {
+  async get(id: string): Promise<Upload<Kind>> {
     return this.#engine.api.call('GET', uploadPath(id));
   }
 
   /** One page of the user's uploads, newest first. */
-  async list(options: ListOptions = {}): Promise<UploadPage> {
+  async list(options: ListOptions<Kind> = {}): Promise<UploadPage<Kind>> {
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
     return this.#engine.api.call('GET', `/uploads${given.length ? '?' : ''}${new URLSearchParams(given)}`);
   }
@@ -54,11 +56,11 @@ export class UploadClient {
   }
 
   /** Finishes an upload whose bytes are all sent, and waits until it is ready. */
-  async complete({ id, checksum, storeKey }: Receipt, signal?: AbortSignal): Promise<ReadyUpload> {
+  async complete({ id, checksum, storeKey }: Receipt, signal?: AbortSignal): Promise<ReadyUpload<Kind>> {
     const { api, store } = this.#engine;
     const upload = await untilReady(api, await complete(api, id, { checksum }, signal), signal);
     if (store && storeKey) await bookmarkAt(store, storeKey).drop(id);
-    return upload;
+    return upload as ReadyUpload<Kind>;
   }
 
   /** Gives up an unfinished upload by its id, such as one from `list`. */
@@ -67,8 +69,18 @@ export class UploadClient {
   }
 
   /** Keeps a file that `unclaimedExpiry` would otherwise remove. */
-  async claim(id: string): Promise<Upload> {
+  async claim(id: string): Promise<Upload<Kind>> {
     return this.#engine.api.call('POST', uploadPath(id, '/claim'));
+  }
+
+  /** What may be uploaded: the limits of each kind, or of the stack. */
+  async kinds(): Promise<KindList<Kind>> {
+    return this.#engine.api.call('GET', '/kinds');
+  }
+
+  /** Opens the connections that an upload will need. Call it when a file picker opens. */
+  warmUp(): void {
+    this.kinds().catch(ignore);
   }
 
   async usage(): Promise<Usage> {

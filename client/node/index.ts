@@ -7,6 +7,6 @@ export { type FileSource, fileSource } from './file-source.js';
 export { fileStore } from './file-store.js';
 
 /** The same client on node:http and node:crypto. In Node, `cdk-direct-uploads/client` resolves to this file. */
-export class UploadClient extends WebUploadClient {
+export class UploadClient<Kind extends string = string> extends WebUploadClient<Kind> {
   protected static override platform: Platform = nodePlatform;
 }
