@@ -1,6 +1,8 @@
 /** A lower-case entry of `allowedTypes`: `application/pdf`, `image/*` or `.nii.gz`. */
 export const TYPE_RULE: RegExp = /^(?:[a-z0-9][\w!#$&^.+-]*\/(?:\*|[a-z0-9][\w!#$&^.+-]*)|(?:\.[\w+~-]+)+)$/;
 
+export const UNKNOWN_TYPE: string = 'application/octet-stream';
+
 /** `text/csv` for `Text/CSV; charset=utf-8`. */
 export function essenceOf(contentType: string): string {
   return (contentType.split(';')[0] ?? '').trim().toLowerCase();
@@ -13,6 +15,11 @@ export function matchesType(rule: string, contentType: string): boolean {
 
 export function matchesName(rule: string, filename: string): boolean {
   return rule.startsWith('.') && filename.toLowerCase().endsWith(rule);
+}
+
+/** A page's early check: false only where the service is certain to refuse the file. */
+export function mayBeAllowed(rules: readonly string[], filename: string, contentType: string): boolean {
+  return rules.some((rule) => matchesName(rule, filename) || matchesType(rule, contentType || UNKNOWN_TYPE));
 }
 
 /** Types that a browser shows without running anything in them. Only these can be served inline. */

@@ -1,7 +1,7 @@
 import { type FileTypeResult, fileTypeFromBuffer, supportedExtensions, supportedMimeTypes } from 'file-type/core';
-import { essenceOf, matchesName, matchesType } from '../../../protocol/type-rules.js';
-import { typeOfName, UNKNOWN_TYPE } from '../admission/validate-description.js';
+import { essenceOf, matchesName, matchesType, UNKNOWN_TYPE } from '../../../protocol/type-rules.js';
 import type { BaseRecord } from '../model/record.js';
+import { typeOfName } from './declared-type.js';
 
 /** Formats that other formats are built on, with the types that may truthfully be found to be them. */
 const CONTAINERS: [extensions: RegExp, types: RegExp][] = [

@@ -6,10 +6,10 @@ import { SourceChanged } from './interruptions.js';
 
 const SAMPLE_BYTES = 16_384;
 
-/** Checks `allowedTypes` a second time, against the file's first bytes. */
-export async function checkContent(ctx: Context, record: Processing, source: Source): Promise<void> {
+/** Checks `allowedTypes` a second time, against the file's bytes. Returns the type to store it under. */
+export async function checkContent(ctx: Context, record: Processing, source: Source): Promise<string> {
   const { typeRules, size } = record;
-  if (typeRules.length === 0) return;
+  if (typeRules.length === 0) return record.contentType;
   const sample = await readSegments(ctx, [{ ...source, start: 0, size }], {
     start: 0,
     end: Math.min(size, SAMPLE_BYTES),
@@ -22,4 +22,5 @@ export async function checkContent(ctx: Context, record: Processing, source: Sou
     const message = `${quoted(record.filename)} holds ${content}, which is not allowed. Allowed: ${rules.join(', ')}.`;
     throw new Refusal('type_not_allowed', message);
   }
+  return record.contentType;
 }
