@@ -1,8 +1,13 @@
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
-const shared = {
+type Settings = NonNullable<TestProjectInlineConfiguration['test']>;
+
+const shared: Settings = {
   testTimeout: 120_000,
   hookTimeout: 180_000,
+  // A worker then loads the CDK and the AWS SDK once, and not again for each file.
+  isolate: false,
+  setupFiles: 'test/support/restore-globals.ts',
   env: {
     AWS_EC2_METADATA_DISABLED: 'true',
     AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
@@ -10,23 +15,23 @@ const shared = {
   },
 };
 
+const project = (name: string, settings: Settings): TestProjectInlineConfiguration => ({
+  test: { ...shared, name, ...settings },
+});
+
+/** Each of these folders under `test/` is a project of the same name. */
+const SUITES = ['reliability', 'browser', 'package', 'example', 'stores'];
+const SLOW_TESTS = 'test/**/*.slow.test.ts';
+const OUTSIDE_SUITES = ['**/node_modules/**', ...SUITES.map((name) => `test/${name}/**`)];
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      {
-        test: {
-          ...shared,
-          name: 'node',
-          include: ['test/**/*.test.ts'],
-          exclude: ['**/node_modules/**', 'test/browser/**', 'test/package/**'],
-        },
-      },
-      { test: { ...shared, name: 'browser', include: ['test/browser/**/*.test.ts'] } },
-      { test: { ...shared, name: 'package', include: ['test/package/*.test.ts'] } },
-      {
-        test: { ...shared, name: 'ceph', include: ['test/lambda/**/*.e2e.test.ts'], globalSetup: 'test/ceph/setup.ts' },
-      },
+      project('node', { include: ['test/**/*.test.ts'], exclude: [...OUTSIDE_SUITES, SLOW_TESTS] }),
+      project('slow', { include: [SLOW_TESTS], exclude: OUTSIDE_SUITES }),
+      ...SUITES.map((name) => project(name, { include: [`test/${name}/**/*.test.ts`] })),
+      project('ceph', { include: ['test/lambda/**/*.e2e.test.ts'], globalSetup: 'test/ceph/setup.ts' }),
     ],
   },
 });

@@ -5,7 +5,7 @@ import { brokenPromises, drainQueue, leaveAlone } from '../support/promise.js';
 import { IS_LONG_RUN, report, SEED } from '../support/run.js';
 import { newUser, UserHasGone } from './user.js';
 
-/** A dialect that has read its record this often in a row is waiting out a lease. */
+/** A protocol's function that has read its record this often in a row is waiting out a lease. */
 const READS_OF_A_WAIT = 4;
 const LEASE_MS = 30_000;
 

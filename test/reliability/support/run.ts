@@ -1,6 +1,6 @@
 export const IS_LONG_RUN = process.env.LONG_RUN === '1';
 
-/** Fixed, so that CI never flakes. `SEED=7 npm test` tries other cases. */
+/** Fixed, so that CI never flakes. `SEED=7 npm run test:reliability` tries other cases. */
 export const SEED = Number(process.env.SEED ?? 1);
 if (!Number.isInteger(SEED)) throw new Error(`SEED must be a whole number; received ${process.env.SEED}`);
 

@@ -38,7 +38,7 @@ async function tusPiece(user, bytes, chunkSize = PART_SIZE) {
   return created.get('location');
 }
 
-export const DIALECT_FLOWS = [
+export const PROTOCOL_FLOWS = [
   {
     name: 'Companion, one request',
     shows: ['Completion CopyObject'],
