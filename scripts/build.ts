@@ -2,8 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmod, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
-import { bundleOptions, hashSources, PREBUILT_FOLDER, SOURCE_HASH_FILE } from '../lib/bundles.js';
+import { BUNDLE_NAMES, buildBundle, hashSources, SOURCE_HASH_FILE } from '../lib/bundles.js';
 import { buildPage } from '../local/page/build.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -13,8 +12,8 @@ const tsc = join(root, 'node_modules/typescript/bin/tsc');
 const sourceHash = hashSources(root);
 await rm(dist, { recursive: true, force: true });
 execFileSync(process.execPath, [tsc, '--project', join(root, 'scripts/tsconfig.build.json')], { stdio: 'inherit' });
+for (const name of BUNDLE_NAMES) buildBundle(name, join(dist, name));
 await Promise.all([
-  build(bundleOptions(join(dist, PREBUILT_FOLDER))),
   buildPage(join(dist, 'local/page/assets')),
   chmod(join(dist, 'bin/direct-uploads.js'), 0o755),
   writeFile(join(dist, SOURCE_HASH_FILE), sourceHash),
