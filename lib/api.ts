@@ -23,10 +23,11 @@ import { acknowledge } from './acknowledge.js';
 import { createLogGroup, type UploadFunctions } from './functions.js';
 import type { Settings } from './settings/resolve.js';
 
-/** Browsers do not let the wildcard stand for Authorization, and older ones do not know it at all. */
+/** To a browser, the wildcard never stands for Authorization, and in a request with credentials for nothing at all. */
 const ALLOWED_HEADERS = [
   '*',
   'Authorization',
+  'Cache-Control',
   'Content-Disposition',
   'Content-MD5',
   'Content-Type',
@@ -39,9 +40,11 @@ const ALLOWED_HEADERS = [
   'Upload-Offset',
   'Uppy-Auth-Token',
   'Uppy-Versions',
+  'X-CSRF-Token',
   'X-HTTP-Method-Override',
   'X-Request-ID',
   'X-Requested-With',
+  'X-XSRF-Token',
 ];
 
 /** The route key stands in for the path, which can hold a ticket's secret. */
@@ -56,6 +59,9 @@ const ACCESS_LOG_FIELDS = {
 };
 
 const MAX_API_NAME_LENGTH = 128;
+
+/** No wildcard, and no value that could turn out to be `*` at deployment, which API Gateway would then refuse. */
+const namesOneSite = (origin: string): boolean => /^https?:\/\/[^*]+$/.test(origin);
 
 export interface Gateway {
   api: HttpApi;
@@ -72,6 +78,7 @@ export function createApi(scope: Construct, settings: Settings, name: string): G
     createDefaultStage: false,
     corsPreflight: {
       allowOrigins: [...settings.allowedOrigins],
+      allowCredentials: settings.allowedOrigins.every(namesOneSite) || undefined,
       allowMethods: Object.values(methods),
       allowHeaders: ALLOWED_HEADERS,
       exposeHeaders: [...EXPOSED_HEADERS],

@@ -4,23 +4,37 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Schedule, ScheduleExpression } from 'aws-cdk-lib/aws-scheduler';
 import { type IQueue, Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
+import { inspectFunctionsOf, type Settings } from './settings/resolve.js';
 
 export const BACKGROUND_TIMEOUT: Duration = Duration.seconds(300);
+export const MAX_LAMBDA_TIMEOUT: Duration = Duration.seconds(900);
 
-export function createQueues(scope: Construct): { queue: Queue; deadLetterQueue: Queue } {
+const hasInspect = (settings: Settings): boolean => inspectFunctionsOf(settings).length > 0;
+
+/** An inspect function may take minutes, and Completion waits for it. */
+export const completionTimeout = (settings: Settings): Duration =>
+  hasInspect(settings) ? MAX_LAMBDA_TIMEOUT : BACKGROUND_TIMEOUT;
+
+/**
+ * A new account can have 10 concurrent executions in all. The sweep takes one, and a worker that waits for an inspect
+ * function takes two, so either default leaves at least three for the API and the policy function.
+ */
+const defaultConcurrency = (settings: Settings): number => (hasInspect(settings) ? 3 : 5);
+
+export function createQueues(scope: Construct, settings: Settings): { queue: Queue; deadLetterQueue: Queue } {
   // Messages hold only ids and temporary keys, so they need no customer key, whose policy would have to admit S3.
   const secured = { encryption: QueueEncryption.SQS_MANAGED, enforceSSL: true };
   const deadLetterQueue = new Queue(scope, 'DeadLetterQueue', { ...secured, retentionPeriod: Duration.days(14) });
   const queue = new Queue(scope, 'Queue', {
     ...secured,
     // Short, for a prompt retry: the upload's lease makes a second delivery harmless.
-    visibilityTimeout: BACKGROUND_TIMEOUT.plus(Duration.minutes(1)),
+    visibilityTimeout: completionTimeout(settings).plus(Duration.minutes(1)),
     deadLetterQueue: { queue: deadLetterQueue, maxReceiveCount: 5 },
   });
   return { queue, deadLetterQueue };
 }
 
-export function consumeQueue(completion: IFunction, queue: IQueue): void {
+export function consumeQueue(completion: IFunction, queue: IQueue, settings: Settings): void {
   completion.addToRolePolicy(
     new PolicyStatement({
       actions: ['sqs:ReceiveMessage', 'sqs:DeleteMessage', 'sqs:GetQueueAttributes'],
@@ -30,6 +44,7 @@ export function consumeQueue(completion: IFunction, queue: IQueue): void {
   completion.addEventSourceMapping('Work', {
     eventSourceArn: queue.queueArn,
     batchSize: 1,
+    maxConcurrency: settings.completionConcurrency ?? defaultConcurrency(settings),
     reportBatchItemFailures: true,
   });
 }

@@ -1,24 +1,50 @@
 import { Stack } from 'aws-cdk-lib';
-import type { ServiceConfig } from '../protocol/deployment.js';
+import type { FileRules, ServiceConfig } from '../protocol/deployment.js';
+import type { Permissions } from './permissions.js';
 import type { Resources } from './policies.js';
-import { withoutEndSlash } from './settings/resolve.js';
+import { type FileSettings, inspectFunctionsOf, type Settings, withoutEndSlash } from './settings/resolve.js';
 
-export function serviceConfig(resources: Resources, instance: string, apiUrl: string): ServiceConfig {
-  const { scope, settings, store, table, queue } = resources;
+function fileRules(settings: Settings, file: FileSettings): FileRules {
+  const arns = inspectFunctionsOf(settings).map(({ functionArn }) => functionArn);
+  return {
+    maxFileSize: file.maxFileSize.toBytes(),
+    minFileSize: file.minFileSize.toBytes(),
+    allowedTypes: file.allowedTypes && [...file.allowedTypes],
+    requireChecksum: file.requireChecksum,
+    unclaimedExpirySeconds: file.unclaimedExpiry?.toSeconds(),
+    cacheControl: file.cacheControl,
+    inlineTypes: [...file.inlineTypes],
+    isPublic: file.visibility === 'public' || undefined,
+    inspector: file.inspect && arns.indexOf(file.inspect.functionArn),
+  };
+}
+
+/** The content of `KINDS_FILE`. */
+export function kindRules(settings: Settings): Record<string, FileRules> {
+  return Object.fromEntries(
+    Object.entries(settings.kinds ?? {}).map(([name, kind]) => [name, fileRules(settings, kind)]),
+  );
+}
+
+/** What every function is told. */
+export function serviceConfig(
+  { scope, settings, store, table, queue }: Resources,
+  names: Pick<ServiceConfig, 'instance' | 'apiUrl' | 'publicBaseUrl'>,
+): ServiceConfig {
   const { compatible } = store;
   return {
-    instance,
-    apiUrl,
+    ...names,
     table: table.tableName,
     queueUrl: queue.queueUrl,
     eventBus: settings.events ? (settings.eventBus?.eventBusArn ?? 'default') : undefined,
-    policyFunction: settings.policy?.functionArn,
+    hasPolicy: settings.policy && true,
     metrics: settings.metrics,
     ownerClaim: settings.ownerClaim,
 
     bucket: store.bucketName,
     tmpPrefix: settings.tmpPrefix,
     filesPrefix: settings.filesPrefix,
+    publicPrefix: settings.publicPrefix,
     urlSuffix: Stack.of(scope).urlSuffix,
     transferAcceleration: settings.transferAcceleration,
     compatibleStore: compatible && {
@@ -27,19 +53,29 @@ export function serviceConfig(resources: Resources, instance: string, apiUrl: st
       secretId: compatible.credentials.secretFullArn ?? compatible.credentials.secretName,
     },
 
-    maxFileSize: settings.maxFileSize.toBytes(),
-    minFileSize: settings.minFileSize.toBytes(),
-    allowedTypes: settings.allowedTypes && [...settings.allowedTypes],
-    requireChecksum: settings.requireChecksum,
+    ...fileRules(settings, settings),
+    hasKinds: settings.kinds && true,
+    defaultKind: settings.defaultKind,
     requireSize: settings.requireSize,
     quota: settings.quota?.toBytes(),
     createsPerMinute: settings.createsPerMinute,
     uploadExpirySeconds: settings.uploadExpiry.toSeconds(),
     urlExpirySeconds: settings.urlExpiry.toSeconds(),
-    unclaimedExpirySeconds: settings.unclaimedExpiry?.toSeconds(),
+    ownersMayClaim: settings.ownersMayClaim,
+  };
+}
 
-    cacheControl: settings.cacheControl,
-    inlineTypes: [...settings.inlineTypes],
-    publicBaseUrl: settings.publicBaseUrl,
+/**
+ * Only a function that calls the owner's functions names them. So these may be granted a call to any other one
+ * without a dependency cycle.
+ */
+export function ownersFunctions(
+  settings: Settings,
+  needs: Permissions,
+): Pick<ServiceConfig, 'policyFunction' | 'inspectFunctions'> {
+  const inspectors = needs.asksInspector ? inspectFunctionsOf(settings) : [];
+  return {
+    policyFunction: needs.asksPolicy && settings.policy?.functionArn,
+    inspectFunctions: inspectors.length > 0 ? inspectors.map(({ functionArn }) => functionArn) : undefined,
   };
 }

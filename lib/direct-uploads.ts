@@ -1,5 +1,6 @@
 import { Stack } from 'aws-cdk-lib';
 import type { DomainName, HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import type { Distribution } from 'aws-cdk-lib/aws-cloudfront';
 import type { Dashboard, Metric, MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
 import type { IUserPool, IUserPoolClient } from 'aws-cdk-lib/aws-cognito';
 import type { Table } from 'aws-cdk-lib/aws-dynamodb';
@@ -14,11 +15,12 @@ import type { MetricName } from '../protocol/deployment.js';
 import { addRoutes, createApi } from './api.js';
 import { consumeQueue, createQueues, scheduleSweep } from './background.js';
 import { serviceConfig } from './config.js';
+import { createDistribution } from './distribution.js';
 import { createFunctions, type UploadFunctions } from './functions.js';
 import { createAlarms, createDashboard, serviceMetric, type UploadAlarms } from './monitoring.js';
 import { type Resources, storeStatements } from './policies.js';
 import type { DirectUploadsProps } from './props.js';
-import { faultsOfProps, faultsOfRegions } from './settings/check.js';
+import { faultsOfProps } from './settings/check.js';
 import { SettingsError } from './settings/faults.js';
 import { resolveSettings } from './settings/resolve.js';
 import { createSignIn } from './sign-in.js';
@@ -54,6 +56,10 @@ export class DirectUploads extends Construct {
   readonly domain?: DomainName;
   /** Of the S3 bucket, or of the compatible store's. */
   readonly bucketName: string;
+  /** Serves the files of public kinds. Missing without one, and with `publicBaseUrl`. */
+  readonly distribution?: Distribution;
+  /** A public file's URL is this, a slash and its key: the distribution's address, or `publicBaseUrl`. */
+  readonly publicUrl?: string;
   readonly table: Table;
   readonly queue: Queue;
   readonly deadLetterQueue: Queue;
@@ -72,12 +78,12 @@ export class DirectUploads extends Construct {
 
   constructor(scope: Construct, id: string, props: DirectUploadsProps = {}) {
     super(scope, id);
-    const faults = [...faultsOfProps(props), ...faultsOfRegions(props, Stack.of(this).region)];
+    const faults = faultsOfProps(props, Stack.of(this).region);
     if (faults.length > 0) throw new SettingsError(this, faults);
     const settings = resolveSettings(props);
     this.instanceName = nameInstance(this);
 
-    const { queue, deadLetterQueue } = createQueues(this);
+    const { queue, deadLetterQueue } = createQueues(this, settings);
     const store = createStore(this, settings, queue);
     this.queue = queue;
     this.deadLetterQueue = deadLetterQueue;
@@ -94,9 +100,13 @@ export class DirectUploads extends Construct {
     this.domain = gateway.domain;
     this.url = gateway.url;
 
-    this.functions = createFunctions(this.resources, serviceConfig(this.resources, this.instanceName, this.url));
+    this.distribution = createDistribution(this.resources);
+    this.publicUrl = this.distribution ? `https://${this.distribution.domainName}` : settings.publicBaseUrl;
+
+    const names = { instance: this.instanceName, apiUrl: this.url, publicBaseUrl: this.publicUrl };
+    this.functions = createFunctions(this.resources, serviceConfig(this.resources, names));
     addRoutes(gateway, this.functions, authorizer, settings);
-    consumeQueue(this.functions.Completion, queue);
+    consumeQueue(this.functions.Completion, queue, settings);
     scheduleSweep(this, this.functions.Sweep, settings.sweepInterval);
 
     if (settings.metrics) {
@@ -127,6 +137,11 @@ export class DirectUploads extends Construct {
   /** Lets `grantee` claim any owner's file, by invoking `functions.Claim`. */
   grantClaim(grantee: IGrantable): Grant {
     return grantInvoke(grantee, this.functions.Claim);
+  }
+
+  /** Lets `grantee` look up, share, claim and delete any owner's files, by invoking `functions.Manage`. */
+  grantManage(grantee: IGrantable): Grant {
+    return grantInvoke(grantee, this.functions.Manage);
   }
 
   /** A rule for files that have reached their permanent key. The `detail` is an `UploadReadyDetail`. */

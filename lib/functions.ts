@@ -1,4 +1,4 @@
-import { Duration, Stack } from 'aws-cdk-lib';
+import { Duration, SizeRoundingBehavior, Stack } from 'aws-cdk-lib';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import {
   Architecture,
@@ -10,13 +10,17 @@ import {
 } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
-import { CONFIG_VARIABLE, type ServiceConfig } from '../protocol/deployment.js';
+import type { ServiceConfig } from '../protocol/deployment.js';
 import { FEATURE_OF, FUNCTIONS, type FunctionId } from '../protocol/routes.js';
 import { acknowledge } from './acknowledge.js';
-import { BACKGROUND_TIMEOUT } from './background.js';
+import { BACKGROUND_TIMEOUT, completionTimeout } from './background.js';
 import { bundleFolder, handlerOf } from './bundles.js';
-import { PERMISSIONS } from './permissions.js';
+import { codeFolder } from './code.js';
+import { ownersFunctions } from './config.js';
+import { environmentOf } from './environment.js';
+import { PERMISSIONS, type Permissions } from './permissions.js';
 import { type Resources, statementsFor } from './policies.js';
+import { isChinaOrGovCloud } from './settings/regions.js';
 import type { Settings } from './settings/resolve.js';
 
 type OptionalFunctionId = 'Tickets' | 'Companion' | 'CompanionComplete' | 'Tus' | 'Form';
@@ -29,16 +33,16 @@ export type UploadFunctions = Readonly<
 /** Lambda gives CPU in proportion to memory; this much buys a whole core, for hashing and for joining parts. */
 const ONE_CORE_MIB = 1769;
 
-const COMMON_OPTIONS: FunctionOptions = { memorySize: 1024, timeout: Duration.seconds(29) };
-const OPTIONS: Partial<Record<FunctionId, FunctionOptions>> = {
-  Tus: { memorySize: ONE_CORE_MIB },
+function optionsOf({ scope, settings }: Resources, id: FunctionId): FunctionOptions {
+  const wantedMiB = id === 'Tus' || id === 'Completion' ? ONE_CORE_MIB : 1024;
+  const maxMiB = settings.maxMemory?.toMebibytes({ rounding: SizeRoundingBehavior.FLOOR }) ?? wantedMiB;
+  const memorySize = Math.min(wantedMiB, maxMiB);
+  if (id === 'Sweep') return { memorySize, timeout: BACKGROUND_TIMEOUT };
+  if (id !== 'Completion') return { memorySize, timeout: Duration.seconds(29) };
   // It queues itself again until a large file is done, which Lambda would stop as a loop after 16 rounds.
-  Completion: { memorySize: ONE_CORE_MIB, timeout: BACKGROUND_TIMEOUT, recursiveLoop: RecursiveLoop.ALLOW },
-  Sweep: { timeout: BACKGROUND_TIMEOUT },
-};
-
-/** The policy function may be granted a call to these. If they named it in turn, the stack would have a cycle. */
-const CALLED_BY_BACK_ENDS: readonly FunctionId[] = ['Tickets', 'Claim'];
+  const recursiveLoop = isChinaOrGovCloud(Stack.of(scope).region) ? undefined : RecursiveLoop.ALLOW;
+  return { memorySize, timeout: completionTimeout(settings), recursiveLoop };
+}
 
 export function createLogGroup(scope: Construct, id: string, { logRetention, removalPolicy }: Settings): LogGroup {
   return new LogGroup(scope, id, { retention: logRetention, removalPolicy });
@@ -50,12 +54,12 @@ function isOn(id: FunctionId, settings: Settings): boolean {
   return feature === 'tickets' ? settings.tickets : settings.protocols.includes(feature);
 }
 
-function createRole(resources: Resources, id: FunctionId, logGroup: LogGroup): Role {
+export function createRole(resources: Resources, id: string, needs: Permissions, logGroup: LogGroup): Role {
   const role = new Role(resources.scope, `${id}Role`, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
   role.addToPolicy(
     new PolicyStatement({ actions: ['logs:CreateLogStream', 'logs:PutLogEvents'], resources: [logGroup.logGroupArn] }),
   );
-  for (const statement of statementsFor(resources, PERMISSIONS[id])) role.addToPolicy(statement);
+  for (const statement of statementsFor(resources, needs)) role.addToPolicy(statement);
   acknowledge(role, { IAM5: 'Keys are made for each upload, so object actions are granted on a prefix.' });
   return role;
 }
@@ -63,18 +67,16 @@ function createRole(resources: Resources, id: FunctionId, logGroup: LogGroup): R
 function createFunction(resources: Resources, id: FunctionId, code: Code, config: ServiceConfig): LambdaFunction {
   const { scope, settings } = resources;
   const logGroup = createLogGroup(scope, `${id}Logs`, settings);
-  const ownConfig = CALLED_BY_BACK_ENDS.includes(id) ? { ...config, policyFunction: undefined } : config;
   const created = new LambdaFunction(scope, id, {
-    ...COMMON_OPTIONS,
-    ...OPTIONS[id],
+    ...optionsOf(resources, id),
     description: `Direct uploads: ${FUNCTIONS[id]}`,
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,
     code,
     handler: handlerOf(id),
-    role: createRole(resources, id, logGroup),
+    role: createRole(resources, id, PERMISSIONS[id], logGroup),
     logGroup,
-    environment: { [CONFIG_VARIABLE]: Stack.of(scope).toJsonString(ownConfig) },
+    environment: environmentOf(resources, { ...config, ...ownersFunctions(settings, PERMISSIONS[id]) }),
   });
   acknowledge(created, {
     L1: 'The runtime is pinned, so that it changes only with a release. Node 24 is supported until April 2028.',
@@ -83,7 +85,7 @@ function createFunction(resources: Resources, id: FunctionId, code: Code, config
 }
 
 export function createFunctions(resources: Resources, config: ServiceConfig): UploadFunctions {
-  const code = Code.fromAsset(bundleFolder());
+  const code = Code.fromAsset(codeFolder(resources, bundleFolder()));
   const ids = (Object.keys(FUNCTIONS) as FunctionId[]).filter((id) => isOn(id, resources.settings));
   return Object.fromEntries(ids.map((id) => [id, createFunction(resources, id, code, config)])) as UploadFunctions;
 }

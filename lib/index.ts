@@ -1,6 +1,9 @@
 export type {
   ClaimCall,
   Dialect,
+  InspectDecision,
+  InspectHandler,
+  InspectRequest,
   IssueTicketCall,
   PolicyAllow,
   PolicyDecision,
@@ -14,9 +17,11 @@ export type {
   UploadReadyDetail,
   UploadRejectedDetail,
 } from '../protocol/backend.js';
+export type { ManageCall, OwnedUpload } from '../protocol/manage.js';
 export { DirectUploads } from './direct-uploads.js';
 export type { UploadFunctions } from './functions.js';
 export type { UploadAlarms } from './monitoring.js';
 export type { CompatibleStore, DirectUploadsProps } from './props.js';
 export { SettingsError } from './settings/faults.js';
 export { DirectUploadsStack, type DirectUploadsStackProps } from './stack.js';
+export type { UploadKind } from './upload-kind.js';

@@ -7,7 +7,7 @@ import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
 import { INDEXES } from '../protocol/deployment.js';
 import type { Permissions } from './permissions.js';
-import type { Settings } from './settings/resolve.js';
+import { inspectFunctionsOf, readyPrefixesOf, type Settings } from './settings/resolve.js';
 import type { Store } from './store.js';
 
 /** What the functions work on. */
@@ -22,7 +22,7 @@ export interface Resources {
 type StorePermissions = Pick<Permissions, 'tmp' | 'files' | 'bucket'>;
 
 function allow(service: string, actions: readonly string[] | undefined, ...resources: string[]): PolicyStatement[] {
-  if (!actions?.length) return [];
+  if (!actions?.length || resources.length === 0) return [];
   return [new PolicyStatement({ actions: actions.map((action) => `${service}:${action}`), resources })];
 }
 
@@ -58,7 +58,7 @@ export function storeStatements({ scope, settings, store }: Resources, needs: St
   const { bucket } = store;
   return [
     ...allow('s3', needs.tmp, bucket.arnForObjects(`${settings.tmpPrefix}*`)),
-    ...allow('s3', needs.files, bucket.arnForObjects(`${settings.filesPrefix}*`)),
+    ...allow('s3', needs.files, ...readyPrefixesOf(settings).map((prefix) => bucket.arnForObjects(`${prefix}*`))),
     ...allow('s3', needs.bucket, bucket.bucketArn),
     ...allowKey(scope, bucket.encryptionKey ?? settings.encryptionKey, 's3', keyActionsForS3(needs)),
   ];
@@ -71,13 +71,17 @@ export function statementsFor(resources: Resources, needs: Permissions): PolicyS
   const busArn =
     settings.eventBus?.eventBusArn ??
     Stack.of(scope).formatArn({ service: 'events', resource: 'event-bus', resourceName: 'default' });
+  const ownersFunctions = [
+    ...(needs.asksPolicy && settings.policy ? [settings.policy] : []),
+    ...(needs.asksInspector ? inspectFunctionsOf(settings) : []),
+  ];
   return [
     ...allow('dynamodb', needs.table, table.tableArn),
-    ...(indexArns.length > 0 ? allow('dynamodb', ['Query'], ...indexArns) : []),
+    ...allow('dynamodb', ['Query'], ...indexArns),
     ...allowKey(scope, settings.encryptionKey, 'dynamodb', ['Decrypt']),
     ...storeStatements(resources, needs),
     ...(needs.sendsToQueue ? allow('sqs', ['SendMessage'], queue.queueArn) : []),
     ...(needs.putsEvents && settings.events ? allow('events', ['PutEvents'], busArn) : []),
-    ...(needs.asksPolicy && settings.policy ? allow('lambda', ['InvokeFunction'], settings.policy.functionArn) : []),
+    ...allow('lambda', ['InvokeFunction'], ...new Set(ownersFunctions.map(({ functionArn }) => functionArn))),
   ];
 }

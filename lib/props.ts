@@ -9,6 +9,7 @@ import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { Dialect } from '../protocol/backend.js';
+import type { UploadKind } from './upload-kind.js';
 
 /** A store that speaks S3's API, such as Ceph or MinIO. It is addressed by path. */
 export interface CompatibleStore {
@@ -65,6 +66,26 @@ export interface DirectUploadsProps {
    * @default - only the settings decide
    */
   readonly policy?: IFunction;
+  /**
+   * Your function, which reads each file after our checks and may refuse it. See `InspectHandler`.
+   * @default - none
+   */
+  readonly inspect?: IFunction;
+  /**
+   * Kinds of file by name, each with rules of its own. Every upload must then name its kind.
+   * @default - one set of rules for all files
+   */
+  readonly kinds?: Readonly<Record<string, UploadKind>>;
+  /**
+   * The kind of an upload that names none.
+   * @default - such an upload is refused
+   */
+  readonly defaultKind?: string;
+  /**
+   * False leaves claiming to your back end.
+   * @default true
+   */
+  readonly ownersMayClaim?: boolean;
 
   /**
    * How long an upload may stay unfinished.
@@ -98,13 +119,14 @@ export interface DirectUploadsProps {
    */
   readonly userPoolClients?: readonly IUserPoolClient[];
   /**
-   * An OpenID Connect issuer whose tokens are accepted, exactly as their `iss` has it. Needs `jwtAudience`.
+   * An OpenID Connect issuer whose tokens are accepted, exactly as their `iss` has it. Needs `jwtAudience`,
+   * unless it is the updated issuer of `userPool`.
    * @default - Cognito
    */
   readonly jwtIssuer?: string;
   /**
    * A token's `aud` or `client_id` must be one of these.
-   * @default - none; required with `jwtIssuer`
+   * @default - the clients of `userPool`; without one, required with `jwtIssuer`
    */
   readonly jwtAudience?: readonly string[];
   /**
@@ -165,8 +187,9 @@ export interface DirectUploadsProps {
    */
   readonly inlineTypes?: readonly string[];
   /**
-   * Your CDN in front of the bucket. A file's `url` is then this, a slash and its key.
-   * @default - signed URLs
+   * Your CDN in front of the bucket. A file's `url` is then this, a slash and its key. With `kinds`, that holds
+   * only for public ones.
+   * @default - signed URLs, and a new CloudFront distribution for public kinds
    */
   readonly publicBaseUrl?: string;
 
@@ -191,6 +214,11 @@ export interface DirectUploadsProps {
    */
   readonly filesPrefix?: string;
   /**
+   * Where the files of public kinds are kept.
+   * @default 'public/'
+   */
+  readonly publicPrefix?: string;
+  /**
    * Encrypts the table and the new bucket. With an existing bucket, give the key that it is encrypted with.
    * @default - keys that AWS manages
    */
@@ -202,7 +230,7 @@ export interface DirectUploadsProps {
   readonly transferAcceleration?: boolean;
   /**
    * What becomes of the bucket, table, user pool and logs when they leave the stack. `DESTROY` deletes every file.
-   * @default RemovalPolicy.RETAIN
+   * @default RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE
    */
   readonly removalPolicy?: RemovalPolicy;
 
@@ -231,4 +259,16 @@ export interface DirectUploadsProps {
    * @default RetentionDays.THREE_MONTHS
    */
   readonly logRetention?: RetentionDays;
+
+  /**
+   * Caps every function's memory. Some new accounts refuse more than 512 MiB.
+   * @default - 1,024 MiB, and 1,769 MiB for the functions that hash and join
+   */
+  readonly maxMemory?: Size;
+  /**
+   * How many queued uploads are processed at once, from 2 to 1,000. The default leaves room for the API in a new
+   * account's 10 concurrent executions; raise it once your account has more.
+   * @default 5, or 3 with an `inspect` function
+   */
+  readonly completionConcurrency?: number;
 }

@@ -1,7 +1,8 @@
 import type { IHttpRouteAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2';
-import { HttpJwtAuthorizer, HttpUserPoolAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2-authorizers';
+import { HttpJwtAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2-authorizers';
 import {
   AccountRecovery,
+  type CfnUserPool,
   type IUserPool,
   type IUserPoolClient,
   UserPool,
@@ -47,18 +48,26 @@ function createClient(scope: Construct, userPool: IUserPool): UserPoolClient {
   });
 }
 
+/** Only a pool of this app shows which issuer it has. For any other, `jwtIssuer` says so. */
+function issuerOf(userPool: IUserPool): string {
+  const issuer = (userPool.node.defaultChild as CfnUserPool | undefined)?.issuerConfiguration;
+  const host = issuer && 'type' in issuer && issuer.type === 'UPDATED' ? 'issuer-cognito-idp' : 'cognito-idp';
+  // A pool may be in another region, which its id begins with.
+  const region = /^([a-z\d-]+)_/.exec(userPool.userPoolId)?.[1] ?? userPool.env.region;
+  return `https://${host}.${region}.amazonaws.com/${userPool.userPoolId}`;
+}
+
 export function createSignIn(scope: Construct, settings: Settings): SignIn {
   const { authorizer, jwtIssuer, jwtAudience } = settings;
   if (authorizer) return { authorizer };
-  if (jwtIssuer && jwtAudience) {
+  if (jwtIssuer && jwtAudience && !settings.userPool) {
     return { authorizer: new HttpJwtAuthorizer('Authorizer', jwtIssuer, { jwtAudience: [...jwtAudience] }) };
   }
   const userPool = settings.userPool ?? createUserPool(scope, settings);
   const userPoolClients = [...(settings.userPoolClients ?? [createClient(scope, userPool)])];
-  // A pool may be in another region, which its id begins with.
-  const userPoolRegion = /^([a-z\d-]+)_/.exec(userPool.userPoolId)?.[1] ?? userPool.env.region;
+  const audience = jwtAudience ?? userPoolClients.map(({ userPoolClientId }) => userPoolClientId);
   return {
-    authorizer: new HttpUserPoolAuthorizer('Authorizer', userPool, { userPoolClients, userPoolRegion }),
+    authorizer: new HttpJwtAuthorizer('Authorizer', jwtIssuer ?? issuerOf(userPool), { jwtAudience: [...audience] }),
     userPool,
     userPoolClient: userPoolClients[0],
   };

@@ -8,7 +8,7 @@ import { acknowledge } from './acknowledge.js';
 import type { CompatibleStore } from './props.js';
 import { overlap } from './settings/check.js';
 import { SettingsError } from './settings/faults.js';
-import type { Settings } from './settings/resolve.js';
+import { readyPrefixesOf, type Settings } from './settings/resolve.js';
 
 export type Store = { bucketName: string } & (
   | { bucket: IBucket; compatible?: undefined }
@@ -17,6 +17,9 @@ export type Store = { bucketName: string } & (
 
 /** Lifecycle rules are only a backstop: they must not take the bytes of an upload that is still being processed. */
 const LIFECYCLE_MARGIN_DAYS = 4;
+
+/** What a page may read of a download. PDF viewers ask for ranges only once they have seen `Accept-Ranges`. */
+export const DOWNLOAD_HEADERS: readonly string[] = ['ETag', 'Accept-Ranges', 'Content-Disposition', 'Content-Range'];
 
 function createBucket(scope: Construct, settings: Settings): Bucket {
   const backstop = Duration.days(Math.ceil(settings.uploadExpiry.toDays({ integral: false })) + LIFECYCLE_MARGIN_DAYS);
@@ -34,13 +37,17 @@ function createBucket(scope: Construct, settings: Settings): Bucket {
         allowedOrigins: [...settings.allowedOrigins],
         allowedMethods: [HttpMethods.GET, HttpMethods.HEAD, HttpMethods.PUT, HttpMethods.POST],
         allowedHeaders: ['*'],
-        exposedHeaders: ['ETag', 'Location', 'Content-Disposition', 'Content-Range'],
+        exposedHeaders: [...DOWNLOAD_HEADERS, 'Location'],
         maxAge: Duration.days(1).toSeconds(),
       },
     ],
     lifecycleRules: [
       { id: 'tmp', prefix: settings.tmpPrefix, expiration: backstop, abortIncompleteMultipartUploadAfter: backstop },
-      { id: 'unfinished-copies', prefix: settings.filesPrefix, abortIncompleteMultipartUploadAfter: backstop },
+      ...readyPrefixesOf(settings).map((prefix) => ({
+        id: prefix === settings.filesPrefix ? 'unfinished-copies' : 'unfinished-public-copies',
+        prefix,
+        abortIncompleteMultipartUploadAfter: backstop,
+      })),
     ],
   });
   acknowledge(bucket, {
@@ -66,13 +73,16 @@ function identify({ bucket, bucketName, compatible }: Store): string {
   return JSON.stringify([compatible?.endpoint, bucketName]);
 }
 
-/** A lifecycle rule expires whatever is under an instance's temporary prefix, so that prefix must be its alone. */
+const PREFIXES = ['tmpPrefix', 'filesPrefix', 'publicPrefix'] as const;
+
+/**
+ * A lifecycle rule expires whatever is under a temporary prefix, and a CDN serves whatever is under a public one. So
+ * two instances may share only their private files' prefix, or their public files'.
+ */
 function refuseOverlap(tenant: Tenant, neighbour: Tenant): void {
-  const pairs = [
-    ['tmpPrefix', 'tmpPrefix'],
-    ['tmpPrefix', 'filesPrefix'],
-    ['filesPrefix', 'tmpPrefix'],
-  ] as const;
+  const pairs = PREFIXES.flatMap((ours) => PREFIXES.map((theirs) => [ours, theirs] as const)).filter(
+    ([ours, theirs]) => ours !== theirs || ours === 'tmpPrefix',
+  );
   const faults = pairs
     .filter(([ours, theirs]) => overlap(tenant.settings[ours], neighbour.settings[theirs]))
     .map(

@@ -2,41 +2,46 @@ import { Token } from 'aws-cdk-lib';
 import { HttpNoneAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2';
 import type { DirectUploadsProps } from '../props.js';
 import { faultsOfValue, misspellings } from './faults.js';
-import { resolveSettings, type Settings } from './resolve.js';
+import { faultsOfKindProps, faultsOfTokens } from './kinds.js';
+import { faultsOfRegion } from './regions.js';
+import { type FileSettings, needsDistribution, resolveSettings, type Settings } from './resolve.js';
 import { REFERENCES, SETTINGS } from './rules.js';
+import { lambdaFunction } from './value-types.js';
 
 type Name = keyof DirectUploadsProps;
 
-/** What is left of Lambda's 4 KB of environment beside the resource names and the fixed fields. */
-const MAX_TEXT_BYTES = 2400;
-const TEXT_SETTINGS = [
-  'allowedTypes',
-  'inlineTypes',
-  'cacheControl',
-  'publicBaseUrl',
-  'ownerClaim',
-  'domainName',
-  'tmpPrefix',
-  'filesPrefix',
-] satisfies Name[];
+const PROP_TYPES = { ...SETTINGS, policy: lambdaFunction, inspect: lambdaFunction };
+
+/** The issuer of a Cognito user pool, in its original or its updated form. */
+const POOL_ISSUER = /^https:\/\/(?:issuer-)?cognito-idp\.[^/]+\/([^/]+)$/;
+
+const PREFIX_PAIRS = [
+  ['tmpPrefix', 'filesPrefix'],
+  ['publicPrefix', 'tmpPrefix'],
+  ['publicPrefix', 'filesPrefix'],
+] as const;
 
 const NEEDS: [Name, Name][] = [
-  ['jwtIssuer', 'jwtAudience'],
   ['jwtAudience', 'jwtIssuer'],
   ['userPoolClients', 'userPool'],
+  ['defaultKind', 'kinds'],
   ['domainName', 'certificate'],
   ['certificate', 'domainName'],
 ];
 
 const EXCLUDES: [Name, Name][] = [
-  ['userPool', 'jwtIssuer'],
   ['userPool', 'authorizer'],
   ['jwtIssuer', 'authorizer'],
   ['bucket', 'compatibleStore'],
   ['transferAcceleration', 'compatibleStore'],
 ];
 
-export const overlap = (a: string, b: string): boolean => a.startsWith(b) || b.startsWith(a);
+export const overlap = (a?: string, b?: string): boolean => Boolean(a && b && (a.startsWith(b) || b.startsWith(a)));
+
+function isIssuerOfPool({ jwtIssuer = '', userPool }: Settings): boolean {
+  const poolId = POOL_ISSUER.exec(jwtIssuer)?.[1];
+  return poolId !== undefined && (poolId === userPool?.userPoolId || Token.isUnresolved(poolId + userPool?.userPoolId));
+}
 
 /** How the settings go together. `refused` names those at fault by themselves, which need no second complaint. */
 function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string[] {
@@ -47,6 +52,14 @@ function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string
 
   for (const [a, b] of NEEDS) check([a, b], settings[a] && !settings[b], `${a} needs ${b}, which is not set`);
   for (const [a, b] of EXCLUDES) check([a, b], settings[a] && settings[b], `${a} and ${b} cannot both be set`);
+  const { jwtIssuer, jwtAudience, userPool, kinds = {}, defaultKind } = settings;
+  check(['jwtAudience'], jwtIssuer && !jwtAudience && !userPool, 'jwtIssuer needs jwtAudience, which is not set');
+  check(
+    [],
+    jwtIssuer && userPool && !isIssuerOfPool(settings),
+    "userPool and jwtIssuer cannot both be set, unless that is the pool's own issuer, such as " +
+      `https://issuer-cognito-idp.REGION.amazonaws.com/POOL_ID; received "${jwtIssuer}"`,
+  );
   check(['events'], settings.eventBus && !settings.events, 'an event bus is set, but events is false');
   check(['metrics'], settings.dashboard && !settings.metrics, 'dashboard is true, but metrics is false');
   check([], settings.userPoolClients?.length === 0, 'userPoolClients must hold a client; received an empty list');
@@ -61,27 +74,31 @@ function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string
     `transferAcceleration needs a bucket with no dot in its name; received "${settings.bucket?.bucketName}"`,
   );
 
-  const [min, max] = [settings.minFileSize.toBytes(), settings.maxFileSize.toBytes()];
-  check(
-    ['minFileSize', 'maxFileSize'],
-    min > max,
-    `minFileSize must be at most maxFileSize, ${max} bytes; received ${min} bytes`,
-  );
-  check(
-    ['tmpPrefix', 'filesPrefix'],
-    overlap(settings.tmpPrefix, settings.filesPrefix),
-    `tmpPrefix and filesPrefix must not overlap; received "${settings.tmpPrefix}" and "${settings.filesPrefix}"`,
-  );
-
-  const store = settings.compatibleStore;
-  const texts = [...TEXT_SETTINGS.map((name) => settings[name]), store?.endpoint, store?.credentials?.secretName];
-  // Lambda measures the variables as JSON, in which each quote of our own JSON is escaped once more.
-  const textBytes = Buffer.byteLength(JSON.stringify(JSON.stringify(texts)));
+  const checkSizes = (path: string, { minFileSize, maxFileSize }: FileSettings): void => {
+    const [min, max] = [minFileSize.toBytes(), maxFileSize.toBytes()];
+    const fault = `${path}minFileSize must be at most ${path}maxFileSize, ${max} bytes; received ${min} bytes`;
+    check(['minFileSize', 'maxFileSize'], min > max, fault);
+  };
+  checkSizes('', settings);
+  for (const [name, kind] of Object.entries(kinds)) {
+    const hasOwnSize = kind.minFileSize !== settings.minFileSize || kind.maxFileSize !== settings.maxFileSize;
+    if (hasOwnSize) checkSizes(`kinds.${name}.`, kind);
+    faults.push(...faultsOfTokens(name, kind));
+  }
   check(
     [],
-    textBytes > MAX_TEXT_BYTES,
-    `${TEXT_SETTINGS.join(', ')} must together fit in ${MAX_TEXT_BYTES} bytes of Lambda's environment; ` +
-      `received ${textBytes}. Shorten allowedTypes with rules such as image/*, or check types in a policy`,
+    settings.kinds && defaultKind && !Object.hasOwn(kinds, defaultKind),
+    `defaultKind must be one of ${Object.keys(kinds).join(', ')}; received "${defaultKind}"`,
+  );
+
+  for (const [a, b] of PREFIX_PAIRS) {
+    const fault = `${a} and ${b} must not overlap; received "${settings[a]}" and "${settings[b]}"`;
+    check([a, b], overlap(settings[a], settings[b]), fault);
+  }
+  check(
+    ['publicBaseUrl'],
+    settings.compatibleStore && needsDistribution(settings),
+    'a public kind in a compatible store needs publicBaseUrl, since CloudFront is given access only to S3',
   );
   return faults;
 }
@@ -96,34 +113,19 @@ function faultsOfStore({ compatibleStore: store }: DirectUploadsProps): string[]
 }
 
 /** `alreadyRefused` names props that are missing because their context value was at fault. */
-export function faultsOfProps(props: DirectUploadsProps, alreadyRefused: readonly string[] = []): string[] {
-  const faults = misspellings(Object.keys(props), Object.keys(SETTINGS));
+export function faultsOfProps(
+  props: DirectUploadsProps,
+  region: string,
+  alreadyRefused: readonly string[] = [],
+): string[] {
+  const faults = misspellings(Object.keys(props), [...Object.keys(SETTINGS), 'inspect']);
   const refused = new Set(alreadyRefused);
-  for (const [name, kind] of Object.entries(SETTINGS)) {
-    const own = faultsOfValue(name, kind, props[name as Name]);
+  for (const [name, type] of Object.entries(PROP_TYPES)) {
+    const own = faultsOfValue(name, type, props[name as Name]);
+    if (name === 'kinds' && props.kinds && own.length === 0) own.push(...faultsOfKindProps(props.kinds));
     if (own.length > 0) refused.add(name);
     faults.push(...own);
   }
-  const valid = Object.fromEntries(Object.entries(props).filter(([name]) => !refused.has(name)));
-  return [...faults, ...faultsOfStore(props), ...faultsBetween(resolveSettings(valid), refused)];
-}
-
-/** AWS would refuse some of these at deployment, and the others only at the first upload. */
-export function faultsOfRegions(props: DirectUploadsProps, region: string): string[] {
-  if (Token.isUnresolved(region)) return [];
-  const { bucket, certificate, encryptionKey, eventBus, policy, compatibleStore } = props;
-  const credentials = compatibleStore?.credentials;
-  const resources = {
-    bucket,
-    certificate,
-    encryptionKey,
-    eventBus,
-    policy,
-    'compatibleStore.credentials': credentials,
-  };
-  return Object.entries(resources).flatMap(([name, resource]) => {
-    const own = resource?.env?.region ?? region;
-    if (own === region || Token.isUnresolved(own)) return [];
-    return [`${name} must be in the stack's region, ${region}; received one in ${own}`];
-  });
+  const settings = resolveSettings(Object.fromEntries(Object.entries(props).filter(([name]) => !refused.has(name))));
+  return [...faults, ...faultsOfStore(props), ...faultsBetween(settings, refused), ...faultsOfRegion(settings, region)];
 }

@@ -1,3 +1,4 @@
+import { Stack } from 'aws-cdk-lib';
 import { Certificate } from 'aws-cdk-lib/aws-certificatemanager';
 import { UserPool, UserPoolClient } from 'aws-cdk-lib/aws-cognito';
 import { EventBus } from 'aws-cdk-lib/aws-events';
@@ -9,8 +10,9 @@ import type { Construct } from 'constructs';
 import type { DirectUploadsProps } from '../props.js';
 import { faultsOfProps } from './check.js';
 import { faultsOfValue, misspellings, SettingsError } from './faults.js';
+import { kindsFromContext } from './kinds.js';
 import { REFERENCES, SETTING_NAMES, SETTINGS } from './rules.js';
-import type { Kind } from './value-types.js';
+import type { ValueType } from './value-types.js';
 
 type Reference = keyof typeof REFERENCES;
 type References = Partial<Record<Reference, string>>;
@@ -36,7 +38,8 @@ function importStore(
 }
 
 function importResources(scope: Construct, references: References): DirectUploadsProps {
-  const { kmsKeyArn, eventBusName, userPoolId, userPoolClientId, policyFunctionArn, certificateArn } = references;
+  const { kmsKeyArn, eventBusName, userPoolId, userPoolClientId, certificateArn } = references;
+  const { policyFunctionArn, inspectFunctionArn } = references;
   return {
     ...importStore(scope, references),
     ...(kmsKeyArn && { encryptionKey: Key.fromKeyArn(scope, 'ExistingKey', kmsKeyArn) }),
@@ -46,6 +49,9 @@ function importResources(scope: Construct, references: References): DirectUpload
       userPoolClients: [UserPoolClient.fromUserPoolClientId(scope, 'ExistingClient', userPoolClientId)],
     }),
     ...(policyFunctionArn && { policy: LambdaFunction.fromFunctionArn(scope, 'ExistingPolicy', policyFunctionArn) }),
+    ...(inspectFunctionArn && {
+      inspect: LambdaFunction.fromFunctionArn(scope, 'ExistingInspect', inspectFunctionArn),
+    }),
     ...(certificateArn && {
       certificate: Certificate.fromCertificateArn(scope, 'ExistingCertificate', certificateArn),
     }),
@@ -59,25 +65,34 @@ export function withContext(scope: Construct, props: DirectUploadsProps): Direct
   const faults = misspellings(Object.keys(context), SETTING_NAMES);
   const refused: string[] = [];
 
-  const read = (kinds: Record<string, Kind>): Record<string, unknown> => {
+  const read = (types: Record<string, ValueType>): Record<string, unknown> => {
     const values: Record<string, unknown> = {};
-    for (const [name, kind] of Object.entries(kinds).filter(([name]) => isSet(name))) {
-      const value = kind.parse(context[name]);
-      const own = faultsOfValue(name, kind, value, context[name]);
+    for (const [name, type] of Object.entries(types).filter(([name]) => isSet(name))) {
+      const value = type.parse(context[name]);
+      const own = faultsOfValue(name, type, value, context[name]);
       faults.push(...own);
       if (own.length > 0) refused.push(name);
       else values[name] = value;
     }
     return values;
   };
-  const merged = { ...props, ...read(SETTINGS), ...importResources(scope, read(REFERENCES)) };
+  const settings = read(SETTINGS);
+  if (settings.kinds) {
+    const own = kindsFromContext(settings.kinds, (name, arn) =>
+      LambdaFunction.fromFunctionArn(scope, `ExistingInspect-${name}`, arn),
+    );
+    settings.kinds = own.kinds;
+    faults.push(...own.faults);
+    if (!own.kinds) refused.push('kinds');
+  }
+  const merged = { ...props, ...settings, ...importResources(scope, read(REFERENCES)) };
 
   for (const [given, needed, prop] of NEEDS) {
     if (!isSet(given) || (prop && props[prop])) continue;
     if (!isSet(needed)) faults.push(`${given} needs ${needed}, which is not set`);
     if (prop && !merged[prop]) refused.push(prop);
   }
-  faults.push(...faultsOfProps(merged, refused));
+  faults.push(...faultsOfProps(merged, Stack.of(scope).region, refused));
   if (faults.length > 0) throw new SettingsError(scope, faults);
   return merged;
 }

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { Construct } from 'constructs';
 import { printable } from '../../protocol/text.js';
-import { bytesOf, isDuration, isSize, type Kind } from './value-types.js';
+import { bytesOf, isDuration, isSize, type ValueType } from './value-types.js';
 
 /** Every fault in the settings. Its message is meant for the person who wrote them. */
 export class SettingsError extends Error {
@@ -22,9 +22,14 @@ function shown(value: unknown): string {
 }
 
 /** `written` is the value as its author gave it, where that differs. */
-export function faultsOfValue(name: string, kind: Kind, value: unknown, written: unknown = value): string[] {
-  if (value === undefined || kind.accepts(value)) return [];
-  return [`${name} must be ${kind.allowed}; received ${shown(written)}`];
+export function faultsOfValue(
+  name: string,
+  type: Omit<ValueType, 'parse'>,
+  value: unknown,
+  written: unknown = value,
+): string[] {
+  if (value === undefined || type.accepts(value)) return [];
+  return [`${name} must be ${type.allowed}; received ${shown(written)}`];
 }
 
 /** Insertions, deletions, replacements and swaps of neighbours; true if at most `edits` turn one into the other. */
@@ -38,7 +43,7 @@ function isWithin(edits: number, a: string, b: string): boolean {
 
 const bare = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, '');
 
-function nearMissOf(key: string, names: readonly string[]): string | undefined {
+export function nearMissOf(key: string, names: readonly string[]): string | undefined {
   const written = bare(key);
   // Two edits count only in a long name that starts alike, so that an app's own `region` is no miss of `s3Region`.
   const couldBeFar = (name: string): boolean => name.length >= 9 && written.startsWith(bare(name).slice(0, 2));

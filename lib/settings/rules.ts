@@ -1,10 +1,24 @@
 import { RemovalPolicy } from 'aws-cdk-lib';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { DIALECTS } from '../../protocol/backend.js';
-import { MAX_OBJECT_SIZE } from '../../protocol/limits.js';
+import { GiB, MAX_OBJECT_SIZE, MiB } from '../../protocol/limits.js';
 import { matchesType, SAFE_INLINE_TYPES, TYPE_RULE } from '../../protocol/type-rules.js';
 import type { DirectUploadsProps } from '../props.js';
-import { count, flag, type Kind, list, oneOf, size, text, time, unsetBy } from './value-types.js';
+import type { UploadKind } from '../upload-kind.js';
+import {
+  count,
+  flag,
+  lambdaFunction,
+  list,
+  oneOf,
+  orWord,
+  record,
+  size,
+  text,
+  time,
+  unsetBy,
+  type ValueType,
+} from './value-types.js';
 
 const matching = (pattern: RegExp, also: (value: string) => boolean): { test(value: string): boolean } => ({
   test: (value) => pattern.test(value) && also(value),
@@ -28,7 +42,7 @@ const prefix = text(
   'a folder such as uploads/tmp/, of at most 100 letters, digits, dots, dashes, underscores and slashes',
   /^(?=.{1,100}$)[\w-][\w.-]*(?:\/[\w-][\w.-]*)*\/?$/,
 );
-const dialect: Kind = {
+const protocol: ValueType = {
   ...oneOf(Object.fromEntries(DIALECTS.map((name) => [name, name]))),
   allowed: DIALECTS.join(', '),
 };
@@ -47,6 +61,9 @@ export const SETTINGS = {
   requireSize: flag,
   quota: unsetBy(['none'], size(0, Number.MAX_SAFE_INTEGER)),
   createsPerMinute: count(0, 1_000_000_000),
+  kinds: unsetBy(['none'], record('an object with one or more kinds, such as {"avatar":{"maxFileSize":"5MB"}}')),
+  defaultKind: text('the name of a kind', /./),
+  ownersMayClaim: flag,
   uploadExpiry: time('1s', '365d'),
   urlExpiry: time('1s', '1h'),
   unclaimedExpiry: unsetBy(['never', 'none'], time('1s', '365d')),
@@ -55,7 +72,7 @@ export const SETTINGS = {
   jwtAudience: list(text('audiences or client ids', /^\S+$/), 1),
   ownerClaim: text('the name of a claim, such as sub', /^\S+$/),
   tickets: flag,
-  protocols: list(dialect, 0),
+  protocols: list(protocol, 0),
   allowedOrigins: unsetBy(['any'], list(origin, 1)),
   throttleRate: count(1, 1_000_000),
   throttleBurst: count(1, 1_000_000),
@@ -69,6 +86,7 @@ export const SETTINGS = {
   publicBaseUrl: unsetBy(['none'], baseUrl),
   tmpPrefix: prefix,
   filesPrefix: prefix,
+  publicPrefix: prefix,
   transferAcceleration: flag,
   removalPolicy: oneOf({
     retain: RemovalPolicy.RETAIN,
@@ -79,13 +97,17 @@ export const SETTINGS = {
   metrics: flag,
   dashboard: flag,
   logRetention: retention,
-} satisfies Partial<Record<keyof DirectUploadsProps, Kind>>;
+  maxMemory: unsetBy(['none'], size(128 * MiB, 10 * GiB, '512MiB')),
+  completionConcurrency: count(2, 1000),
+} satisfies Partial<Record<keyof DirectUploadsProps, ValueType>>;
 
-const arn = (service: string, resource: string, pattern: string): Kind =>
+const arn = (service: string, resource: string, pattern: string): ValueType =>
   text(
     `an ARN such as arn:aws:${service}:us-east-1:111122223333:${resource}`,
     new RegExp(`^arn:[a-z-]+:${service}:[a-z\\d-]+:\\d{12}:${pattern}$`),
   );
+
+const functionArn = arn('lambda', 'function:NAME', 'function:[\\w-]+(?::[\\w$-]+)?');
 
 /** Context values that name an existing resource, where the prop is a construct. */
 export const REFERENCES = {
@@ -94,12 +116,34 @@ export const REFERENCES = {
   eventBusName: text('the name of an event bus', /^[\w./-]{1,256}$/),
   userPoolId: text('a user pool id, such as us-east-1_AbCdEf123', /^[a-z\d-]+_[A-Za-z\d]+$/),
   userPoolClientId: text('the id of a user pool client', /^[\w+]+$/),
-  policyFunctionArn: arn('lambda', 'function:NAME', 'function:[\\w-]+(?::[\\w$-]+)?'),
+  policyFunctionArn: functionArn,
+  inspectFunctionArn: functionArn,
   certificateArn: arn('acm', 'certificate/ID', 'certificate/[\\w-]+'),
   s3Endpoint: baseUrl,
   s3Region: text('a region name, such as us-east-1', /^[\w-]+$/),
   s3SecretName: text('the name of a secret in Secrets Manager', /^[\w/+=.@-]{1,512}$/),
-} satisfies Record<string, Kind>;
+} satisfies Record<string, ValueType>;
+
+const KIND_SETTINGS = {
+  allowedTypes: orWord('any', SETTINGS.allowedTypes),
+  minFileSize: SETTINGS.minFileSize,
+  maxFileSize: SETTINGS.maxFileSize,
+  requireChecksum: SETTINGS.requireChecksum,
+  unclaimedExpiry: orWord('never', SETTINGS.unclaimedExpiry),
+  inlineTypes: SETTINGS.inlineTypes,
+  cacheControl: SETTINGS.cacheControl,
+  visibility: oneOf({ private: 'private', public: 'public' }),
+};
+
+/** What a kind may set, as a prop and as context. */
+export const KIND_PROPS: Record<keyof UploadKind, ValueType> = {
+  ...KIND_SETTINGS,
+  inspect: orWord('none', lambdaFunction),
+};
+export const KIND_CONTEXT: Record<string, ValueType> = {
+  ...KIND_SETTINGS,
+  inspectFunctionArn: orWord('none', functionArn),
+};
 
 /** Every context key that the ready-made stack reads. */
 export const SETTING_NAMES: readonly string[] = Object.keys({ ...SETTINGS, ...REFERENCES });

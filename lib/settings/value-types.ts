@@ -2,7 +2,7 @@ import { Duration, Size, SizeRoundingBehavior, Token } from 'aws-cdk-lib';
 import { formatSize, parseSeconds, parseSize } from '../../protocol/units.js';
 
 /** What one setting may be, as a prop and as a context value. */
-export interface Kind {
+export interface ValueType {
   /** Completes "must be …". */
   allowed: string;
   /** Turns a context value into a prop. What it cannot read it returns as it came, for `accepts` to refuse. */
@@ -16,6 +16,9 @@ const folded = (written: unknown): unknown => (isText(written) ? written.trim().
 // By shape, since a linked package has its own copy of aws-cdk-lib, where `instanceof` fails.
 export const isSize = (value: unknown): value is Size => 'toBytes' in Object(value);
 export const isDuration = (value: unknown): value is Duration => 'toSeconds' in Object(value);
+
+export const isRecord = (value: unknown): value is object =>
+  Object.prototype.toString.call(value) === '[object Object]';
 
 function isWholeBetween(value: unknown, min: number, max: number): boolean {
   return typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max;
@@ -33,9 +36,9 @@ function secondsOf(value: unknown): number | undefined {
   return value.toSeconds({ integral: false });
 }
 
-export function size(minBytes: number, maxBytes: number): Kind {
+export function size(minBytes: number, maxBytes: number, example = '500MB or 5GiB'): ValueType {
   return {
-    allowed: `a size from ${formatSize(minBytes)} to ${formatSize(maxBytes)}, such as 500MB or 5GiB`,
+    allowed: `a size from ${formatSize(minBytes)} to ${formatSize(maxBytes)}, such as ${example}`,
     parse(written) {
       const bytes = isText(written) || typeof written === 'number' ? parseSize(String(written)) : undefined;
       return bytes === undefined ? written : Size.bytes(bytes);
@@ -44,7 +47,7 @@ export function size(minBytes: number, maxBytes: number): Kind {
   };
 }
 
-export function time(min: string, max: string, step: 'seconds' | 'minutes' = 'seconds'): Kind {
+export function time(min: string, max: string, step: 'seconds' | 'minutes' = 'seconds'): ValueType {
   const stepSeconds = step === 'minutes' ? 60 : 1;
   const steps = (seconds: number | undefined): number => (seconds ?? Number.NaN) / stepSeconds;
   return {
@@ -57,7 +60,7 @@ export function time(min: string, max: string, step: 'seconds' | 'minutes' = 'se
   };
 }
 
-export function count(min: number, max: number): Kind {
+export function count(min: number, max: number): ValueType {
   return {
     allowed: `a whole number from ${min} to ${max}`,
     parse: (written) => (isText(written) && /^\s*\d+\s*$/.test(written) ? Number(written) : written),
@@ -66,7 +69,7 @@ export function count(min: number, max: number): Kind {
 }
 
 /** `values` maps each lower-case word to its prop. */
-export function oneOf(values: Record<string, unknown>): Kind {
+export function oneOf(values: Record<string, unknown>): ValueType {
   const byWord = new Map<unknown, unknown>(Object.entries(values));
   return {
     allowed: `one of ${Object.keys(values).join(', ')}`,
@@ -75,10 +78,10 @@ export function oneOf(values: Record<string, unknown>): Kind {
   };
 }
 
-export const flag: Kind = { ...oneOf({ true: true, false: false }), allowed: 'true or false' };
+export const flag: ValueType = { ...oneOf({ true: true, false: false }), allowed: 'true or false' };
 
 /** A value that CloudFormation resolves at deployment cannot be checked, and passes. */
-export function text(allowed: string, pattern: { test(value: string): boolean }): Kind {
+export function text(allowed: string, pattern: { test(value: string): boolean }): ValueType {
   return {
     allowed,
     parse: (written) => (isText(written) ? written.trim() : written),
@@ -86,7 +89,7 @@ export function text(allowed: string, pattern: { test(value: string): boolean })
   };
 }
 
-export function list(item: Kind, minLength: 0 | 1): Kind {
+export function list(item: ValueType, minLength: 0 | 1): ValueType {
   return {
     allowed: `a list of ${minLength ? 'one or more ' : ''}${item.allowed}`,
     parse(written) {
@@ -98,7 +101,37 @@ export function list(item: Kind, minLength: 0 | 1): Kind {
   };
 }
 
+/** An object with at least one key; as text, its JSON. */
+export function record(allowed: string): ValueType {
+  return {
+    allowed,
+    parse(written) {
+      try {
+        return isText(written) ? JSON.parse(written) : written;
+      } catch {
+        return written;
+      }
+    },
+    accepts: (value) => isRecord(value) && Object.keys(value).length > 0,
+  };
+}
+
+export const lambdaFunction: ValueType = {
+  allowed: 'a Lambda function',
+  parse: (written) => written,
+  accepts: (value) => 'functionArn' in Object(value),
+};
+
+/** Lets a kind turn off a setting of the stack, with a word such as `never`. */
+export function orWord(word: string, type: ValueType): ValueType {
+  return {
+    allowed: `${type.allowed}, or "${word}"`,
+    parse: (written) => (folded(written) === word ? word : (type.parse(written) ?? word)),
+    accepts: (value) => value === word || type.accepts(value),
+  };
+}
+
 /** Lets `-c` take back a value of cdk.json, with a word such as `none`. */
-export function unsetBy(words: readonly unknown[], kind: Kind): Kind {
-  return { ...kind, parse: (written) => (words.includes(folded(written)) ? undefined : kind.parse(written)) };
+export function unsetBy(words: readonly unknown[], type: ValueType): ValueType {
+  return { ...type, parse: (written) => (words.includes(folded(written)) ? undefined : type.parse(written)) };
 }
