@@ -26,6 +26,7 @@ import { resolveSettings } from './settings/resolve.js';
 import { createSignIn } from './sign-in.js';
 import { createStore } from './store.js';
 import { createTable } from './table.js';
+import { createWebFunction } from './web-function.js';
 
 /** The stack's name and the path within it, in the ASCII that a metric's dimension needs. */
 function nameInstance(scope: Construct): string {
@@ -60,6 +61,8 @@ export class DirectUploads extends Construct {
   readonly distribution?: Distribution;
   /** A public file's URL is this, a slash and its key: the distribution's address, or `publicBaseUrl`. */
   readonly publicUrl?: string;
+  /** With `streaming`: the web function's address, for a Content-Security-Policy. Clients learn it from the API. */
+  readonly streamUrl?: string;
   readonly table: Table;
   readonly queue: Queue;
   readonly deadLetterQueue: Queue;
@@ -104,7 +107,9 @@ export class DirectUploads extends Construct {
     this.publicUrl = this.distribution ? `https://${this.distribution.domainName}` : settings.publicBaseUrl;
 
     const names = { instance: this.instanceName, apiUrl: this.url, publicBaseUrl: this.publicUrl };
-    this.functions = createFunctions(this.resources, serviceConfig(this.resources, names));
+    const config = serviceConfig(this.resources, names);
+    this.streamUrl = settings.streaming ? createWebFunction(this.resources, config) : undefined;
+    this.functions = createFunctions(this.resources, config, this.streamUrl);
     addRoutes(gateway, this.functions, authorizer, settings);
     consumeQueue(this.functions.Completion, queue, settings);
     scheduleSweep(this, this.functions.Sweep, settings.sweepInterval);

@@ -33,6 +33,9 @@ export type UploadFunctions = Readonly<
 /** Lambda gives CPU in proportion to memory; this much buys a whole core, for hashing and for joining parts. */
 const ONE_CORE_MIB = 1769;
 
+/** They tell clients the web function's address. */
+const NAMES_WEB_FUNCTION: readonly FunctionId[] = ['Tus', 'Form', 'Tickets'];
+
 function optionsOf({ scope, settings }: Resources, id: FunctionId): FunctionOptions {
   const wantedMiB = id === 'Tus' || id === 'Completion' ? ONE_CORE_MIB : 1024;
   const maxMiB = settings.maxMemory?.toMebibytes({ rounding: SizeRoundingBehavior.FLOOR }) ?? wantedMiB;
@@ -84,8 +87,12 @@ function createFunction(resources: Resources, id: FunctionId, code: Code, config
   return created;
 }
 
-export function createFunctions(resources: Resources, config: ServiceConfig): UploadFunctions {
+export function createFunctions(resources: Resources, config: ServiceConfig, streamUrl?: string): UploadFunctions {
   const code = Code.fromAsset(codeFolder(resources, bundleFolder()));
   const ids = (Object.keys(FUNCTIONS) as FunctionId[]).filter((id) => isOn(id, resources.settings));
-  return Object.fromEntries(ids.map((id) => [id, createFunction(resources, id, code, config)])) as UploadFunctions;
+  const configOf = (id: FunctionId): ServiceConfig =>
+    NAMES_WEB_FUNCTION.includes(id) ? { ...config, streamUrl } : config;
+  return Object.fromEntries(
+    ids.map((id) => [id, createFunction(resources, id, code, configOf(id))]),
+  ) as UploadFunctions;
 }

@@ -151,6 +151,12 @@ export interface DirectUploadsProps {
    */
   readonly protocols?: readonly Dialect[];
   /**
+   * Adds a Lambda web function, which takes tus and form requests of any size. Needs aws-cdk-lib 2.278, and a region
+   * that has web functions.
+   * @default false
+   */
+  readonly streaming?: boolean;
+  /**
    * The sites whose pages may upload, such as `https://app.example.com`.
    * @default - any, which is safe because tokens are never cookies
    */

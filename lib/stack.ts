@@ -27,6 +27,7 @@ export class DirectUploadsStack extends Stack {
       ManageFunctionName: uploads.functions.Manage.functionName,
       PublicUrl: uploads.publicUrl,
       DistributionId: uploads.distribution?.distributionId,
+      StreamUrl: uploads.streamUrl,
       QueueUrl: uploads.queue.queueUrl,
       DeadLetterQueueUrl: uploads.deadLetterQueue.queueUrl,
       DomainTarget: uploads.domain?.regionalDomainName,

@@ -1,5 +1,6 @@
 import { Token } from 'aws-cdk-lib';
 import { HttpNoneAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2';
+import * as lambda from 'aws-cdk-lib/aws-lambda';
 import type { DirectUploadsProps } from '../props.js';
 import { faultsOfValue, misspellings } from './faults.js';
 import { faultsOfKindProps, faultsOfTokens } from './kinds.js';
@@ -61,6 +62,13 @@ function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string
       `https://issuer-cognito-idp.REGION.amazonaws.com/POOL_ID; received "${jwtIssuer}"`,
   );
   check(['events'], settings.eventBus && !settings.events, 'an event bus is set, but events is false');
+  const { streaming, protocols, tickets } = settings;
+  check([], streaming && !lambda.WebFunction, 'streaming needs aws-cdk-lib 2.278.0 or newer, for lambda.WebFunction');
+  check(
+    ['protocols', 'tickets'],
+    streaming && !protocols.includes('tus') && !(protocols.includes('form') && tickets),
+    'streaming has nothing to serve: it needs the protocol tus, or form with tickets',
+  );
   check(['metrics'], settings.dashboard && !settings.metrics, 'dashboard is true, but metrics is false');
   check([], settings.userPoolClients?.length === 0, 'userPoolClients must hold a client; received an empty list');
   check(

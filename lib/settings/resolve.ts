@@ -18,6 +18,7 @@ export const DEFAULTS = {
   ownerClaim: 'sub',
   tickets: true,
   protocols: DIALECTS,
+  streaming: false,
   allowedOrigins: ['*'],
   // The account quota of the regions where it is lowest.
   throttleRate: 2500,

@@ -73,6 +73,7 @@ export const SETTINGS = {
   ownerClaim: text('the name of a claim, such as sub', /^\S+$/),
   tickets: flag,
   protocols: list(protocol, 0),
+  streaming: flag,
   allowedOrigins: unsetBy(['any'], list(origin, 1)),
   throttleRate: count(1, 1_000_000),
   throttleBurst: count(1, 1_000_000),
