@@ -8,6 +8,8 @@ export interface PageOptions {
   apiUrl: string;
   controlUrl: string;
   s3Url: string;
+  /** The local distribution, where a kind is public. */
+  publicUrl?: string;
 }
 
 const BUILT_ASSETS = new URL('assets/', import.meta.url);
