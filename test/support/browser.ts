@@ -71,12 +71,12 @@ export async function servePage(entry: string | URL, options: BuildOptions = {})
   };
 }
 
-/** An esbuild plugin that takes Uppy from another folder's node_modules, to run one page on several versions. */
+/** An esbuild plugin that takes Uppy and React from another folder's node_modules, to run one page on several versions. */
 export function packagesFrom(folder: string): Plugin {
   return {
     name: 'packages-from',
     setup(bundler) {
-      bundler.onResolve({ filter: /^@uppy\// }, ({ path, kind, resolveDir }) =>
+      bundler.onResolve({ filter: /^(@uppy\/|react)/ }, ({ path, kind, resolveDir }) =>
         resolveDir === folder || resolveDir.includes('node_modules')
           ? undefined
           : bundler.resolve(path, { kind, resolveDir: folder }),
