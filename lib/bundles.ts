@@ -60,11 +60,12 @@ export function bundleOptions(outdir: string, root: string = ROOT, name: BundleN
   return { ...BUNDLES[name], absWorkingDir: root, outdir };
 }
 
-/** Works only in a checkout, since the installed package has neither the source nor esbuild. */
-export function buildBundle(name: BundleName, outdir: string, root: string = ROOT): void {
+/** Returns the files that went in. Works only in a checkout: the installed package has neither source nor esbuild. */
+export function buildBundle(name: BundleName, outdir: string, root: string = ROOT): string[] {
   const esbuild: typeof import('esbuild') = createRequire(import.meta.url)('esbuild');
-  esbuild.buildSync(bundleOptions(outdir, root, name));
+  const { metafile } = esbuild.buildSync({ ...bundleOptions(outdir, root, name), metafile: true });
   if (name === 'web-function') writeFileSync(join(outdir, 'package.json'), '{"type":"module"}\n');
+  return Object.keys(metafile.inputs);
 }
 
 export function hashSources(root: string): string {

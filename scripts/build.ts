@@ -1,20 +1,23 @@
 import { execFileSync } from 'node:child_process';
-import { chmod, rm, writeFile } from 'node:fs/promises';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { BUNDLE_NAMES, buildBundle, hashSources, SOURCE_HASH_FILE } from '../lib/bundles.js';
 import { buildPage } from '../local/page/build.js';
+import { DIST, ROOT } from './packaging/checkout.js';
+import { buildCommonJs } from './packaging/commonjs.js';
+import { inlineClientDependencies } from './packaging/inline-packages.js';
+import { writeLicenses } from './packaging/licenses.js';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
-const dist = join(root, 'dist');
-const tsc = join(root, 'node_modules/typescript/bin/tsc');
+const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
 
-const sourceHash = hashSources(root);
-await rm(dist, { recursive: true, force: true });
-execFileSync(process.execPath, [tsc, '--project', join(root, 'scripts/tsconfig.build.json')], { stdio: 'inherit' });
-for (const name of BUNDLE_NAMES) buildBundle(name, join(dist, name));
-await Promise.all([
-  buildPage(join(dist, 'local/page/assets')),
-  chmod(join(dist, 'bin/direct-uploads.js'), 0o755),
-  writeFile(join(dist, SOURCE_HASH_FILE), sourceHash),
-]);
+const sourceHash = hashSources(ROOT);
+rmSync(DIST, { recursive: true, force: true });
+execFileSync(process.execPath, [tsc, '--project', join(ROOT, 'scripts/packaging')], { stdio: 'inherit' });
+chmodSync(join(DIST, 'bin/direct-uploads.js'), 0o755);
+
+writeLicenses(join(DIST, 'client'), await inlineClientDependencies());
+const inCommonJs = await buildCommonJs();
+const inFunctions = BUNDLE_NAMES.flatMap((name) => buildBundle(name, join(DIST, name)));
+writeLicenses(DIST, [...inCommonJs, ...inFunctions]);
+await buildPage(join(DIST, 'local/page/assets'));
+writeFileSync(join(DIST, SOURCE_HASH_FILE), sourceHash);
