@@ -3,15 +3,15 @@ import type { ServiceConfig } from '../protocol/deployment.js';
 import { createHooks, type Hooks } from './aws/hooks.js';
 import { createPrincipals } from './aws/principals.js';
 import type { Credentials } from './aws/types.js';
-import type { Endpoints } from './endpoints.js';
+import { startDynamoDb } from './dynamodb/index.js';
 import { externalSecret, pointAtExternalStore, prepareExternalBucket } from './external-s3.js';
+import type { ExecutionOptions } from './functions/environment.js';
 import { createFunctions, type Functions } from './functions/index.js';
 import { type ApiProps, createGateway } from './gateway/index.js';
 import { createTokens, type Tokens } from './gateway/tokens.js';
 import type { Runtime } from './runtime.js';
 import { createS3Handler } from './s3/index.js';
 import { createSignIn } from './services/cognito.js';
-import { startDynamoDb } from './services/dynamodb.js';
 import { createServicesHandler } from './services/endpoint.js';
 import { startEventBridge } from './services/eventbridge.js';
 import { createLambda } from './services/lambda.js';
@@ -20,10 +20,12 @@ import type { Queue } from './services/queue.js';
 import { startSchedules } from './services/scheduler.js';
 import { createSecretsManager } from './services/secrets.js';
 import { createSqs, openQueues, startPollers } from './services/sqs.js';
+import type { OnStop } from './shutdown.js';
 import { readBuckets } from './template/buckets.js';
-import { readInstances } from './template/instances.js';
+import { readHttpApis, readInstances } from './template/instances.js';
 import { readResourcePolicies, readRoles } from './template/policies.js';
 import type { BusEvent, LocalOptions, S3Access } from './types.js';
+import { startWebFunctions, type WebFunction } from './web/index.js';
 
 /** The template's resources, running. */
 export interface Cloud {
@@ -33,22 +35,15 @@ export interface Cloud {
   admin: Credentials;
   roleKeys: { path: string; credentials: Credentials }[];
   functions: Functions;
+  webFunctions: WebFunction[];
   queues: Queue[];
   tokens: Tokens;
   hooks: Hooks;
   events(): BusEvent[];
 }
 
-/** Registers a step of the shutdown. The last one registered runs first. */
-export type OnStop = (step: () => unknown) => void;
-
-export async function startCloud(
-  runtime: Runtime,
-  endpoints: Endpoints,
-  options: LocalOptions,
-  onStop: OnStop,
-): Promise<Cloud> {
-  const { deployment, data, clock, background } = runtime;
+export async function startCloud(runtime: Runtime, options: LocalOptions, onStop: OnStop): Promise<Cloud> {
+  const { deployment, endpoints, data, clock, background } = runtime;
   const { region } = deployment;
   const instances = readInstances(deployment);
   const [config] = instances;
@@ -70,18 +65,27 @@ export async function startCloud(
   const dynamoDb = await startDynamoDb(runtime);
   onStop(dynamoDb.stop);
   onStop(background.settled);
-  const functions = await createFunctions(runtime, {
-    ...options,
+  const execution: ExecutionOptions = {
     roles,
     principals,
-    s3Url: localS3.endpoint,
     adapt: external && ((variables, statements): void => pointAtExternalStore(external, variables, statements)),
+  };
+  const functions = await createFunctions(runtime, { ...options, ...execution });
+  onStop(async () => {
+    // Requests that wait for a function end only when it is stopped.
+    await Promise.all([...endpoints.all().map((endpoint) => endpoint.pause()), functions.stop()]);
   });
-  onStop(functions.stop);
+  const webFunctions = startWebFunctions(runtime, { ...options, ...execution, requests: functions.invocations });
+  for (const webFunction of webFunctions) onStop(webFunction.kill);
   const queues = await openQueues(runtime);
   for (const queue of queues) onStop(queue.stop);
   const eventBridge = await startEventBridge(runtime, { functions, queues, mayAccess });
-  const hooks = createHooks(functions.kill);
+  const hooks = createHooks(async (accessKeyId) => {
+    const holdsKey = ({ credentials }: { credentials: Credentials }): boolean =>
+      credentials.accessKeyId === accessKeyId;
+    await functions.all.find(holdsKey)?.killRunning();
+    await webFunctions.find(holdsKey)?.kill();
+  });
   const shared = { findPrincipal: principals.find, hooks };
 
   const onObjectCreated = await startNotifications(runtime, queues, mayAccess);
@@ -92,20 +96,22 @@ export async function startCloud(
     now: clock.now,
     minPartSize: options.minPartSize,
   };
-  endpoints.s3.serve(await createS3Handler({ ...shared, ...s3Options, onObjectCreated }));
+  const s3 = await createS3Handler({ ...shared, ...s3Options, onObjectCreated });
+  for (const endpoint of [endpoints.s3, endpoints.s3Alternate]) endpoint.serve(s3);
 
   const services = {
     dynamodb: dynamoDb.service,
     sqs: createSqs(queues),
     events: eventBridge.service,
     lambda: createLambda(runtime, functions),
-    secretsmanager: createSecretsManager(deployment, { ...options.secrets, ...(external && externalSecret(external)) }),
+    secretsmanager: createSecretsManager(runtime, { ...options.secrets, ...(external && externalSecret(external)) }),
   };
   const initiateAuth = createSignIn(deployment, tokens);
   endpoints.aws.serve(createServicesHandler(runtime, { ...shared, services, initiateAuth }));
 
-  for (const api of deployment.all<ApiProps>('AWS::ApiGatewayV2::Api')) {
-    endpoints.apis.get(api.logicalId)?.serve(createGateway(runtime, api, { functions, tokens, mayAccess }));
+  const gatewayParts = { functions, tokens, mayAccess, errorsLackCors: options.gatewayErrorsLackCors };
+  for (const api of readHttpApis<ApiProps>(deployment)) {
+    endpoints.of(api).serve(createGateway(runtime, api, gatewayParts));
   }
   startPollers(runtime, queues, functions);
   onStop(startSchedules(runtime, functions, roles));
@@ -116,6 +122,7 @@ export async function startCloud(
     admin: principals.admin,
     roleKeys: roles.map((role) => ({ path: role.path, credentials: principals.issue(role, role.statements) })),
     functions,
+    webFunctions,
     queues,
     tokens,
     hooks,

@@ -5,7 +5,7 @@ import type { LocalStack } from './types.js';
 
 const MAX_BODY_BYTES = 65_536;
 
-type Controls = Pick<LocalStack, 'token' | 'sweep' | 'events'>;
+type Controls = Pick<LocalStack, 'token' | 'sweep' | 'events' | 'backendEnvironment'>;
 
 const refusal = (status: number, message: string): Reply => jsonReply(status, { message });
 
@@ -33,6 +33,7 @@ const ROUTES = new Map<string, [string, (stack: Controls, request: IncomingMessa
   ['/token', ['POST', issueToken]],
   ['/sweep', ['POST', runSweep]],
   ['/events', ['GET', async (stack): Promise<Reply> => jsonReply(200, { events: stack.events() })]],
+  ['/environment', ['GET', async (stack): Promise<Reply> => jsonReply(200, stack.backendEnvironment)]],
 ]);
 
 /** The control routes, and the upload page for every other path. */

@@ -1,14 +1,16 @@
 import type { FunctionId } from '../protocol/routes.js';
 import type { Activity } from './activity.js';
+import { backendEnvironment } from './backend-environment.js';
 import type { Cloud } from './cloud.js';
-import type { Endpoints } from './endpoints.js';
 import type { LocalFunction } from './functions/index.js';
 import type { Runtime } from './runtime.js';
 import type { Queue } from './services/queue.js';
 import { byConstructId } from './template/deployment.js';
-import type { LocalStack } from './types.js';
+import type { LocalStack, WebFunctionControl } from './types.js';
 
 const SWEEP: FunctionId = 'Sweep';
+
+export type Lifecycle = Pick<LocalStack, 'reload' | 'stop'>;
 
 async function invoke(target: LocalFunction, payload: unknown = {}): Promise<unknown> {
   const outcome = await target.invoke(JSON.stringify(payload));
@@ -19,14 +21,14 @@ async function invoke(target: LocalFunction, payload: unknown = {}): Promise<unk
 }
 
 /** What a test or a command holds of a running stack. No method needs its `this`, so the object may be copied. */
-export function createHandle(
-  runtime: Runtime,
-  endpoints: Endpoints,
-  cloud: Cloud,
-  stop: LocalStack['stop'],
-): LocalStack {
-  const { deployment, clock, background } = runtime;
-  const { config, functions, queues } = cloud;
+export function createHandle(runtime: Runtime, cloud: Cloud, lifecycle: Lifecycle): LocalStack {
+  const { deployment, endpoints, clock, background } = runtime;
+  const { config, functions, webFunctions, queues } = cloud;
+  const apiUrl = config ? endpoints.localize(config.apiUrl) : endpoints.api.url;
+  const outputs = Object.fromEntries(
+    Object.entries(deployment.outputs()).map(([name, value]) => [name, endpoints.localize(value)]),
+  );
+  const executions = [...functions.all, ...webFunctions];
   const functionOf = (constructId: string): LocalFunction => byConstructId(functions.all, 'function', constructId);
   const table = config?.table ?? deployment.all('AWS::DynamoDB::Table')[0]?.name ?? '';
 
@@ -49,20 +51,29 @@ export function createHandle(
   }
 
   return {
-    apiUrl: config ? deployment.localize(config.apiUrl) : endpoints.api.url,
+    ...lifecycle,
+    apiUrl,
+    publicUrl: config?.publicBaseUrl && endpoints.localize(config.publicBaseUrl),
     pageUrl: `${endpoints.control.url}/`,
     controlUrl: endpoints.control.url,
     awsUrl: endpoints.aws.url,
-    outputs: deployment.outputs(),
+    outputs,
+    backendEnvironment: backendEnvironment(runtime, cloud, { apiUrl, outputs }),
     s3: cloud.s3,
     dynamoDb: { ...cloud.admin, endpoint: endpoints.aws.url, region: deployment.region, table },
     template: deployment.template,
     token: cloud.tokens.issue,
     // Copies, since the SDK writes into the credentials that it is given.
     roleCredentials: (constructId) => ({
-      ...byConstructId([...functions.all, ...cloud.roleKeys], 'function or role', constructId).credentials,
+      ...byConstructId([...executions, ...cloud.roleKeys], 'function or role', constructId).credentials,
     }),
-    functionEnvironment: (constructId) => ({ ...functionOf(constructId).environment }),
+    functionEnvironment: (constructId) => ({ ...byConstructId(executions, 'function', constructId).environment }),
+    webFunction(constructId): WebFunctionControl {
+      const found = constructId ? byConstructId(webFunctions, 'web function', constructId) : webFunctions[0];
+      if (!found) throw new Error('The stack has no web function; the setting streaming adds one');
+      const { url, pid, memory, stop, kill } = found;
+      return { url, pid, memory, stop, kill };
+    },
     invoke: async (constructId, payload) => invoke(functionOf(constructId), payload),
     async sweep(): Promise<void> {
       const sweeps = functions.all.filter(({ id }) => id === SWEEP);
@@ -87,6 +98,5 @@ export function createHandle(
       queues.find(({ arn }) => arn === workQueue().props.RedrivePolicy?.deadLetterTargetArn)?.messages() ?? [],
     onCall: cloud.hooks.onCall,
     intercept: cloud.hooks.intercept,
-    stop,
   };
 }

@@ -1,18 +1,8 @@
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import type { Runtime } from './runtime.js';
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 
-const HOST = '127.0.0.1';
+export const LOOPBACK = '127.0.0.1';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
-
-export interface Endpoint {
-  url: string;
-  /** Requests wait until this is called: the template needs the URLs before anything can answer. */
-  serve(handler: Handler): void;
-  close(): Promise<void>;
-}
 
 export interface Reply {
   status: number;
@@ -74,45 +64,4 @@ export function isOwnRequest({ headers }: IncomingMessage): boolean {
     (origin === undefined || origin === `http://${host}`) &&
     (site === 'none' || site === 'same-origin')
   );
-}
-
-export async function listen(port: number, { clock, notice }: Pick<Runtime, 'clock' | 'notice'>): Promise<Endpoint> {
-  // The SDK sets its own clock by each answer's Date header, so that has to be the stack's time as it is sent.
-  class ClockedResponse extends ServerResponse {
-    override writeHead(status: number, ...rest: unknown[]): this {
-      this.setHeader('date', new Date(clock.now()).toUTCString());
-      return super.writeHead(status, ...(rest as []));
-    }
-  }
-
-  let serve: Endpoint['serve'] = () => {};
-  const handler = new Promise<Handler>((resolve) => {
-    serve = resolve;
-  });
-  // No timeouts: an upload may take hours, and a frozen function cannot notice that its connection was closed.
-  const server = createServer({ ServerResponse: ClockedResponse, requestTimeout: 0, keepAliveTimeout: 0 });
-  server.on('request', async (request, response) => {
-    try {
-      await (await handler)(request, response);
-    } catch (error) {
-      if (request.socket.destroyed) return;
-      notice(`A request failed inside the runtime: ${error instanceof Error ? error.stack : error}`);
-      if (response.headersSent) response.destroy();
-      else send(response, jsonReply(500, { message: 'Internal Server Error' }));
-    }
-  });
-
-  await once(server.listen(port, HOST), 'listening').catch((error: NodeJS.ErrnoException) => {
-    const reason = error.code === 'EADDRINUSE' ? 'is already in use' : `cannot be opened (${error.code})`;
-    throw new Error(`Port ${port} ${reason}; choose another port, or 0 for any free one`, { cause: error });
-  });
-  return {
-    url: `http://${HOST}:${(server.address() as AddressInfo).port}`,
-    serve,
-    async close(): Promise<void> {
-      const closed = once(server.close(), 'close');
-      server.closeAllConnections();
-      await closed;
-    },
-  };
 }

@@ -10,7 +10,7 @@ export interface TemplateResource {
 
 export interface Template {
   Resources: Record<string, TemplateResource>;
-  Outputs?: Record<string, { Value: unknown }>;
+  Outputs?: Record<string, { Value: unknown; Export?: { Name: unknown } }>;
   Parameters?: Record<string, { Default?: unknown }>;
   Conditions?: Record<string, unknown>;
   Mappings?: Record<string, Record<string, Record<string, unknown>>>;
@@ -27,10 +27,16 @@ export interface LocalOptions {
   port?: number;
   /** @default a temporary folder, removed on stop */
   dataDir?: string;
-  /** Settings of the ready-made stack, as for `cdk deploy -c`. */
+  /** As for `cdk deploy -c`: the ready-made stack's settings, or your app's context. */
   context?: Record<string, string>;
   /** Defines your own stack to run in place of the ready-made one. */
   defineStack?: (app: App) => Stack;
+  /** Your own CDK app, in place of the ready-made stack: its command, a `cdk.out` folder, or true for cdk.json's. */
+  app?: string | true;
+  /** The app's folder. @default the current one */
+  cwd?: string;
+  /** Which of the app's stacks runs, with those linked to it. @default the one that has a `DirectUploads` */
+  stackName?: string;
   /** Changes the synthesized template before it runs. */
   editTemplate?: (template: Template) => void;
   /** An S3-compatible store to use in place of the local S3. */
@@ -41,6 +47,12 @@ export interface LocalOptions {
   secrets?: Record<string, string>;
   /** How many invocations of one function run at once; the rest wait. @default 10 */
   concurrency?: number;
+  /** One pool of executions for all functions; Lambda throttles when it is full. A new account may have 10. */
+  accountConcurrency?: number;
+  /** Refuses a function with more memory, as a new account may above 512. */
+  accountMemoryMb?: number;
+  /** Leaves CORS headers off API Gateway's own refusals, such as 401, 413 and 429. AWS does not promise them. */
+  gatewayErrorsLackCors?: boolean;
   /** Receives each line that a function logs. */
   onLog?: (line: LogLine) => void;
 }
@@ -80,14 +92,34 @@ export interface QueueMessage {
   visibleAt: number;
 }
 
+export interface WebMemory {
+  rssBytes: number;
+  /** Since the process started. */
+  peakRssBytes: number;
+}
+
+/** A web function's process, which the next request starts whenever none is running. */
+export interface WebFunctionControl {
+  url: string;
+  pid(): Promise<number | undefined>;
+  memory(): Promise<WebMemory | undefined>;
+  /** SIGTERM, and SIGKILL a second later, as Lambda does. Resolves when the process has ended. */
+  stop(): Promise<void>;
+  kill(): Promise<void>;
+}
+
 export interface LocalStack {
   apiUrl: string;
+  /** Where public files are served. */
+  publicUrl?: string;
   pageUrl: string;
   controlUrl: string;
   /** The endpoint of DynamoDB, SQS, EventBridge, Lambda, Secrets Manager and Cognito. */
   awsUrl: string;
   /** The stack's outputs, resolved. */
   outputs: Record<string, string>;
+  /** Variables for a back end on this machine: the AWS SDK's endpoints and keys, function names and the outputs. */
+  backendEnvironment: Record<string, string>;
   /** Full rights on the bucket. */
   s3: S3Access;
   /** Full rights on the table. */
@@ -98,6 +130,8 @@ export interface LocalStack {
   roleCredentials(constructId: string): Credentials;
   /** The environment that a function runs in, its keys and endpoints included. */
   functionEnvironment(constructId: string): Record<string, string>;
+  /** By construct id. @default the first */
+  webFunction(constructId?: string): WebFunctionControl;
   /** Calls a function; rejects if it fails. */
   invoke(constructId: string, payload?: unknown): Promise<unknown>;
   /** Runs the sweep, then waits for the work that it queued; rejects if the sweep fails. */
@@ -122,5 +156,10 @@ export interface LocalStack {
   onCall(listener: (call: AwsCall) => void): () => void;
   /** Lets a test delay or break AWS calls; returns the way to stop. */
   intercept(interceptor: Interceptor): () => void;
+  /**
+   * Synthesizes again and runs the result on the same ports and data. Use the stack that it returns from then on,
+   * which is the current one if nothing has changed. If it rejects, the previous template runs on.
+   */
+  reload(): Promise<LocalStack>;
   stop(): Promise<void>;
 }

@@ -36,7 +36,7 @@ function holds(operator: string, expected: string[], actual: string | undefined)
   return expected.some((value) => compare(value, actual)) !== Boolean(not);
 }
 
-function conditionsHold({ Condition = {} }: PolicyStatement, context: Record<string, string>): boolean {
+export function conditionsHold({ Condition = {} }: PolicyStatement, context: Record<string, string>): boolean {
   const lookUp = (key: string): string | undefined =>
     Object.entries(context).find(([name]) => equalsIgnoringCase(name, key))?.[1];
   // All are evaluated, so that an unknown operator cannot hide behind a condition that fails.
@@ -46,6 +46,14 @@ function conditionsHold({ Condition = {} }: PolicyStatement, context: Record<str
   return results.every(Boolean);
 }
 
+type Patterns = string | string[] | undefined;
+
+function covers(included: Patterns, excluded: Patterns, matches: (pattern: string) => boolean): boolean {
+  const patterns = included ?? excluded ?? [];
+  const isListed = typeof patterns === 'string' ? matches(patterns) : patterns.some(matches);
+  return isListed !== (included === undefined && excluded !== undefined);
+}
+
 /** True when a statement allows the action on the resource and none denies it. */
 export function isAllowed(
   principal: Principal,
@@ -53,10 +61,11 @@ export function isAllowed(
   resource: string,
   context: Record<string, string> = {},
 ): boolean {
+  const lowerAction = action.toLowerCase();
   const applying = principal.statements.filter(
     (statement) =>
-      [statement.Action].flat().some((pattern) => isLike(pattern.toLowerCase(), action.toLowerCase())) &&
-      [statement.Resource].flat().some((pattern) => isLike(pattern, resource)) &&
+      covers(statement.Action, statement.NotAction, (pattern) => isLike(pattern.toLowerCase(), lowerAction)) &&
+      covers(statement.Resource, statement.NotResource, (pattern) => isLike(pattern, resource)) &&
       conditionsHold(statement, context),
   );
   return applying.length > 0 && applying.every((statement) => statement.Effect === 'Allow');

@@ -6,8 +6,10 @@ export interface Credentials {
 
 export interface PolicyStatement {
   Effect: 'Allow' | 'Deny';
-  Action: string | string[];
-  Resource: string | string[];
+  Action?: string | string[];
+  NotAction?: string | string[];
+  Resource?: string | string[];
+  NotResource?: string | string[];
   Condition?: Record<string, Record<string, unknown>>;
 }
 
@@ -36,6 +38,8 @@ export interface AwsCall extends AwsRequest {
   status: number;
   /** Object bytes sent back to the caller. */
   bytesRead: number;
+  /** For DynamoDB: the write units that AWS bills, in the table and its indexes, also when a condition fails. */
+  writeUnits?: number;
 }
 
 /**

@@ -1,18 +1,19 @@
-import { createRequire } from 'node:module';
-import { delimiter } from 'node:path';
+import { setMaxListeners } from 'node:events';
 import { type Activity, createActivity } from '../activity.js';
-import type { Principals } from '../aws/principals.js';
-import type { Credentials, PolicyStatement } from '../aws/types.js';
 import type { Runtime } from '../runtime.js';
+import { scriptPath } from '../scripts.js';
 import type { Resource } from '../template/deployment.js';
-import type { Role } from '../template/policies.js';
 import type { LocalOptions } from '../types.js';
-import { type CodeProps, type Entry, findEntry, loadWorkerScript } from './code.js';
+import { type CodeProps, codeFolder, type Entry, findEntry, layerModuleFolders } from './code.js';
+import { createSlots, type InvocationOutcome, retryThrottled } from './concurrency.js';
+import { type Execution, type ExecutionOptions, prepareExecution } from './environment.js';
 import { createPool, type Pool } from './pool.js';
 
 const DEFAULT_CONCURRENCY = 10;
-const MAX_ENVIRONMENT_BYTES = 4096;
-const SERVICE_VARIABLES = ['DYNAMODB', 'SQS', 'EVENTBRIDGE', 'LAMBDA', 'SECRETS_MANAGER'];
+const DEFAULT_MEMORY_MB = 128;
+/** Lambda keeps an asynchronous event for six hours, and waits up to five minutes between tries. */
+const EVENT_PATIENCE = { forMs: 21_600_000, maxBackoffMs: 300_000 };
+const POLLER_MAX_BACKOFF_MS = 8000;
 
 interface FunctionProps extends CodeProps {
   Role: string;
@@ -22,10 +23,13 @@ interface FunctionProps extends CodeProps {
   Environment?: { Variables?: Record<string, unknown> };
 }
 
-export interface LocalFunction extends Resource, Pool {
-  credentials: Credentials;
-  statements: PolicyStatement[];
-  environment: Record<string, string>;
+export interface LocalFunction extends Resource, Execution, Omit<Pool, 'invoke'> {
+  /** Never rejects. An invocation that still waits for a worker when `signal` aborts is dropped. */
+  invoke(payload: string, signal?: AbortSignal): Promise<InvocationOutcome>;
+  /** As a rule, a schedule or an `Event` invocation does: a throttled one is tried again. */
+  invokeAsync(payload: string): Promise<InvocationOutcome>;
+  /** As a queue's poller does: a throttled one is tried again while its messages are invisible. */
+  invokeForPoller(payload: string, invisibleMs: number): Promise<InvocationOutcome>;
 }
 
 export interface Functions {
@@ -33,79 +37,59 @@ export interface Functions {
   /** By name or ARN, with or without a version. */
   find(reference: string): LocalFunction | undefined;
   invocations: Activity;
-  kill(accessKeyId: string): Promise<void>;
   stop(): Promise<void>;
 }
 
-export interface FunctionOptions extends Pick<LocalOptions, 'concurrency' | 'onLog'> {
-  roles: Role[];
-  principals: Principals;
-  s3Url: string;
-  /** Changes a function's variables and rights before it gets its key. */
-  adapt?(variables: Record<string, string>, statements: PolicyStatement[]): void;
-}
+type FunctionOptions = ExecutionOptions & Pick<LocalOptions, 'concurrency' | 'accountConcurrency' | 'accountMemoryMb'>;
 
-function lambdaVariables(
-  { name, props }: Resource<FunctionProps>,
-  key: Credentials,
-  { deployment: { region, awsUrl } }: Runtime,
-  s3Url: string,
-): Record<string, string> {
+function lambdaVariables({ name, props }: Resource<FunctionProps>): Record<string, string> {
   return {
-    AWS_REGION: region,
-    AWS_DEFAULT_REGION: region,
-    AWS_ACCESS_KEY_ID: key.accessKeyId,
-    AWS_SECRET_ACCESS_KEY: key.secretAccessKey,
-    AWS_SESSION_TOKEN: key.sessionToken ?? '',
     AWS_EXECUTION_ENV: `AWS_Lambda_${props.Runtime}`,
-    AWS_LAMBDA_FUNCTION_NAME: name,
     AWS_LAMBDA_FUNCTION_VERSION: '$LATEST',
-    AWS_LAMBDA_FUNCTION_MEMORY_SIZE: String(props.MemorySize ?? 128),
+    AWS_LAMBDA_FUNCTION_MEMORY_SIZE: String(props.MemorySize ?? DEFAULT_MEMORY_MB),
     AWS_LAMBDA_INITIALIZATION_TYPE: 'on-demand',
     AWS_LAMBDA_LOG_GROUP_NAME: `/aws/lambda/${name}`,
     AWS_LAMBDA_LOG_STREAM_NAME: 'local',
-    // Lambda provides the SDK to code that does not bundle it.
-    NODE_PATH: (createRequire(import.meta.url).resolve.paths('@aws-sdk/client-s3') ?? []).join(delimiter),
-
-    // The general endpoint keeps calls to any other service on this machine too.
-    AWS_ENDPOINT_URL: awsUrl,
-    AWS_ENDPOINT_URL_S3: s3Url,
-    ...Object.fromEntries(SERVICE_VARIABLES.map((service) => [`AWS_ENDPOINT_URL_${service}`, awsUrl])),
-    AWS_EC2_METADATA_DISABLED: 'true',
-    AWS_CONFIG_FILE: '/nonexistent/config',
-    AWS_SHARED_CREDENTIALS_FILE: '/nonexistent/credentials',
-    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
   };
 }
 
-function checkEnvironment({ path, props }: Resource<FunctionProps>): void {
-  const bytes = Buffer.byteLength(JSON.stringify(props.Environment?.Variables ?? {}));
-  if (bytes <= MAX_ENVIRONMENT_BYTES) return;
-  throw new Error(`The environment of ${path} is ${bytes} bytes as JSON, and Lambda takes ${MAX_ENVIRONMENT_BYTES}`);
+function checkLimits(resources: Resource<FunctionProps>[], options: FunctionOptions): void {
+  for (const name of ['concurrency', 'accountConcurrency', 'accountMemoryMb'] as const) {
+    const value = options[name] ?? 1;
+    if (!Number.isInteger(value) || value < 1) {
+      throw new RangeError(`${name} must be a whole number from 1, but got ${value}`);
+    }
+  }
+  const { accountMemoryMb: limit = Number.POSITIVE_INFINITY } = options;
+  const tooLarge = resources.find(({ props }) => (props.MemorySize ?? DEFAULT_MEMORY_MB) > limit);
+  if (!tooLarge) return;
+  throw new Error(
+    `${tooLarge.path}: 'MemorySize' value failed to satisfy constraint: Member must have value less than or equal to ${limit}. The setting maxMemory caps the service's functions`,
+  );
 }
 
 export async function createFunctions(runtime: Runtime, options: FunctionOptions): Promise<Functions> {
-  const { deployment, clock } = runtime;
-  const { concurrency = DEFAULT_CONCURRENCY, onLog } = options;
-  if (!Number.isInteger(concurrency) || concurrency < 1) {
-    throw new RangeError(`concurrency must be a whole number from 1, but got ${concurrency}`);
-  }
-  const script = await loadWorkerScript();
+  const resources = runtime.deployment.all<FunctionProps>('AWS::Lambda::Function');
+  checkLimits(resources, options);
+  const { concurrency = DEFAULT_CONCURRENCY, accountConcurrency = Number.POSITIVE_INFINITY } = options;
+  const reservedInAll = resources.reduce((sum, { props }) => sum + (props.ReservedConcurrentExecutions ?? 0), 0);
+  const unreserved = createSlots(accountConcurrency - reservedInAll, 'ConcurrentInvocationLimitExceeded');
+  const script = await scriptPath('functions/worker', runtime.scratch);
   const invocations = createActivity();
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  setMaxListeners(0, signal);
 
-  const all = deployment.all<FunctionProps>('AWS::Lambda::Function').map((resource): LocalFunction => {
-    const { id, arn, props } = resource;
-    const statements = [...(options.roles.find((role) => role.arn === props.Role)?.statements ?? [])];
-    const variables = Object.fromEntries(
-      Object.entries(props.Environment?.Variables ?? {}).map(([key, value]) => [
-        key,
-        deployment.localize(String(value)),
-      ]),
-    );
-    checkEnvironment(resource);
-    options.adapt?.(variables, statements);
-    const credentials = options.principals.issue(resource, statements);
-    const environment = { ...variables, ...lambdaVariables(resource, credentials, runtime, options.s3Url) };
+  const all = resources.map((resource): LocalFunction => {
+    const { arn, props } = resource;
+    const definition = {
+      roleArn: props.Role,
+      variables: props.Environment?.Variables,
+      codeFolder: codeFolder(resource, runtime),
+      moduleFolders: layerModuleFolders(resource, runtime),
+    };
+    const execution = prepareExecution(resource, definition, runtime, options);
+    const environment = { ...execution.environment, ...lambdaVariables(resource) };
     let entry: Entry | undefined;
 
     const pool = createPool(
@@ -119,16 +103,27 @@ export async function createFunctions(runtime: Runtime, options: FunctionOptions
           return entry;
         },
         timeoutMs: (props.Timeout ?? 3) * 1000,
-        memoryMb: props.MemorySize ?? 128,
-        clockOffsetMs: clock.offsetMs,
-        log(lines): void {
-          for (const text of lines.replace(/\n$/, '').split('\n')) onLog?.({ source: id, text });
-        },
+        memoryMb: props.MemorySize ?? DEFAULT_MEMORY_MB,
+        clockOffsetMs: runtime.clock.offsetMs,
+        log: execution.log,
       },
-      Math.min(concurrency, props.ReservedConcurrentExecutions || concurrency),
+      concurrency,
     );
-    const invoke: Pool['invoke'] = (payload, signal) => invocations.track(pool.invoke(payload, signal));
-    return { ...resource, ...pool, invoke, credentials, statements, environment };
+    const reserved = props.ReservedConcurrentExecutions;
+    const inSlot =
+      reserved === undefined ? unreserved : createSlots(reserved, 'ReservedFunctionConcurrentInvocationLimitExceeded');
+    const invoke: LocalFunction['invoke'] = (payload, abandoned) =>
+      invocations.track(inSlot(() => pool.invoke(payload, abandoned)));
+    return {
+      ...resource,
+      ...execution,
+      ...pool,
+      environment,
+      invoke,
+      invokeAsync: (payload) => retryThrottled(() => invoke(payload), { ...EVENT_PATIENCE, signal }),
+      invokeForPoller: (payload, forMs) =>
+        retryThrottled(() => invoke(payload), { forMs, maxBackoffMs: POLLER_MAX_BACKOFF_MS, signal }),
+    };
   });
 
   return {
@@ -136,10 +131,8 @@ export async function createFunctions(runtime: Runtime, options: FunctionOptions
     invocations,
     find: (reference) =>
       all.find(({ name, arn }) => [name, arn].some((known) => `${reference}:`.startsWith(`${known}:`))),
-    async kill(accessKeyId): Promise<void> {
-      await all.find(({ credentials }) => credentials.accessKeyId === accessKeyId)?.killRunning();
-    },
     async stop(): Promise<void> {
+      stopping.abort();
       await Promise.all(all.map((pool) => pool.stop()));
     },
   };

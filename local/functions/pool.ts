@@ -20,7 +20,7 @@ interface Job {
   resolve(outcome: Outcome): void;
 }
 
-/** The workers of one function. Pools share no limit, so a function that waits for another cannot block it. */
+/** The workers of one function. */
 export function createPool(spec: SandboxSpec, concurrency: number): Pool {
   const waiting: Job[] = [];
   const starting = new Set<Sandbox>();

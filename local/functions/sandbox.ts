@@ -10,7 +10,7 @@ export const MAX_PAYLOAD_BYTES = 6_291_456;
 const INIT_TIMEOUT_MS = 60_000;
 
 export interface SandboxSpec {
-  script: string | URL;
+  script: string;
   entry(): Entry;
   arn: string;
   environment: Record<string, string>;
@@ -36,7 +36,6 @@ export function failure(errorType: string, errorMessage: string): Outcome {
 export function startSandbox(spec: SandboxSpec): Sandbox {
   const wakeUp = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(spec.script, {
-    eval: typeof spec.script === 'string',
     workerData: { ...spec.entry(), clockOffsetMs: spec.clockOffsetMs, wakeUp } satisfies WorkerSetup,
     env: spec.environment,
     execArgv: [],

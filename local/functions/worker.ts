@@ -1,6 +1,7 @@
-// One execution environment. It imports only Node's own modules and types, so that it can run from its text alone.
+// One execution environment.
 import { pathToFileURL } from 'node:url';
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { followClock } from '../follow-clock.js';
 
 export interface WorkerSetup {
   file: string;
@@ -31,16 +32,6 @@ type Handler = (event: unknown, context: object, callback: Callback) => unknown;
 const { file, exportName, clockOffsetMs, wakeUp } = workerData as WorkerSetup;
 const port = parentPort as MessagePort;
 const post = (message: WorkerMessage): void => port.postMessage(message);
-
-function followClock(): void {
-  const RealDate = Date;
-  const now = (): number => RealDate.now() + Number(Atomics.load(clockOffsetMs, 0));
-  globalThis.Date = new Proxy(RealDate, {
-    construct: (target, args, newTarget) => Reflect.construct(target, args.length > 0 ? args : [now()], newTarget),
-    apply: () => new RealDate(now()).toString(),
-    get: (target, name) => (name === 'now' ? now : Reflect.get(target, name)),
-  });
-}
 
 /** A worker's own streams are asynchronous: lines would arrive after the result, or never. */
 function captureOutput(): void {
@@ -102,6 +93,6 @@ async function run(): Promise<never> {
   }
 }
 
-followClock();
+followClock(() => Number(Atomics.load(clockOffsetMs, 0)));
 captureOutput();
 void run();

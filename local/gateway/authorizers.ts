@@ -1,4 +1,5 @@
 import type { PolicyStatement } from '../aws/types.js';
+import type { Outcome } from '../functions/worker.js';
 import { parseObject } from '../http.js';
 import type { Resource } from '../template/deployment.js';
 import { statementsAllow } from '../template/policies.js';
@@ -16,8 +17,8 @@ export interface AuthorizerProps {
 /** Gives the event's `requestContext.authorizer`, or the status to refuse with. */
 export type Authorize = (event: HttpEvent, routeArn: string) => Promise<object | 401 | 403 | 500>;
 
-/** Calls a function for the API; undefined when that is not allowed or fails. */
-export type CallFunction = (uri: string, sourceArn: string, payload: string) => Promise<string | undefined>;
+/** Calls a function for the API; undefined when that is not allowed. */
+export type CallFunction = (uri: string, sourceArn: string, payload: string) => Promise<Outcome | undefined>;
 
 function identityOf(event: HttpEvent, source: string): string | undefined {
   const [, place, name = ''] = /^\$request\.(header|querystring)\.(.+)$/.exec(source) ?? [];
@@ -55,7 +56,8 @@ export function lambdaAuthorizer(
     if (!identitySource.every(Boolean)) return 401;
     const { body: _, isBase64Encoded: __, ...request } = event;
     const question = JSON.stringify({ ...request, type: 'REQUEST', routeArn, identitySource });
-    const answer = parseObject((await call(props.AuthorizerUri ?? '', sourceArn, question)) ?? '');
+    const outcome = await call(props.AuthorizerUri ?? '', sourceArn, question);
+    const answer = outcome?.failed === false ? parseObject(outcome.payload) : undefined;
     const policy = answer?.policyDocument as { Statement?: PolicyStatement[] } | undefined;
     const allowed = props.EnableSimpleResponses
       ? answer?.isAuthorized

@@ -10,6 +10,16 @@ export interface CorsConfiguration {
   MaxAge?: number;
 }
 
+/** Throws for what API Gateway refuses to deploy. */
+export function checkCors({ AllowOrigins: origins = [], AllowCredentials }: CorsConfiguration, path: string): void {
+  if (AllowCredentials && origins.includes('*')) {
+    throw new Error(`${path}: API Gateway does not allow credentials together with the origin *`);
+  }
+  const pattern = origins.find((origin) => origin.includes('*') && !/^(https?:\/\/)?\*$/.test(origin));
+  if (pattern)
+    throw new Error(`${path}: API Gateway's only wildcard origins are *, https://* and http://*, not ${pattern}`);
+}
+
 function allows(allowed: string[] | undefined, value: string): boolean {
   return allowed?.some((entry) => entry === '*' || entry.toLowerCase() === value.trim().toLowerCase()) ?? false;
 }

@@ -1,12 +1,13 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import { splitUrl } from '../aws/sigv4.js';
+import type { InvocationOutcome } from '../functions/concurrency.js';
 import type { Functions } from '../functions/index.js';
 import { MAX_PAYLOAD_BYTES } from '../functions/sandbox.js';
 import { type Handler, jsonReply, messageOf, type Reply, readBody, send } from '../http.js';
 import type { Runtime } from '../runtime.js';
 import type { Resource } from '../template/deployment.js';
 import type { ResourcePolicies } from '../template/policies.js';
-import { type CorsConfiguration, isPreflight, withCors } from './cors.js';
+import { type CorsConfiguration, checkCors, isPreflight, withCors } from './cors.js';
 import { type Route, readRoutes } from './definition.js';
 import { toEvent, toReply } from './payload.js';
 import { createRouter } from './routes.js';
@@ -23,11 +24,17 @@ export interface GatewayParts {
   functions: Functions;
   tokens: Tokens;
   mayAccess: ResourcePolicies;
+  errorsLackCors?: boolean;
 }
 
-function refusal(status: number): Reply {
+/** An answer of API Gateway's own. */
+interface Refusal extends Reply {
+  isRefusal: true;
+}
+
+function refusal(status: number): Refusal {
   const message = status === 413 ? 'Request Entity Too Large' : STATUS_CODES[status];
-  return jsonReply(status, { message }, status === 401 ? { 'www-authenticate': 'Bearer' } : {});
+  return { ...jsonReply(status, { message }, status === 401 ? { 'www-authenticate': 'Bearer' } : {}), isRefusal: true };
 }
 
 function decodePath(url: string): string | undefined {
@@ -42,6 +49,7 @@ function decodePath(url: string): string | undefined {
 export function createGateway(runtime: Runtime, api: Resource<ApiProps>, parts: GatewayParts): Handler {
   const { deployment, clock, notice } = runtime;
   const cors = api.props.CorsConfiguration;
+  if (cors) checkCors(cors, api.path);
   const findRoute = createRouter(readRoutes(deployment, api, parts.tokens, call));
 
   async function call(
@@ -49,28 +57,26 @@ export function createGateway(runtime: Runtime, api: Resource<ApiProps>, parts: 
     sourceArn: string,
     payload: string,
     signal?: AbortSignal,
-  ): Promise<string | undefined> {
-    const target = parts.functions.find(uri.replace(/^.*\/functions\/|\/invocations$/g, ''));
+  ): Promise<InvocationOutcome | undefined> {
+    const reference = uri.replace(/^.*\/functions\/|\/invocations$/g, '');
+    const target = parts.functions.find(reference);
     const caller = { service: 'apigateway.amazonaws.com', sourceArn };
-    if (!target || !parts.mayAccess(caller, 'lambda:InvokeFunction', target.arn)) {
-      notice(`The API cannot invoke ${uri}: ${target ? 'it has no permission to' : 'the stack has no such function'}`);
-      return undefined;
-    }
-    const outcome = await target.invoke(payload, signal);
-    return outcome.failed ? undefined : outcome.payload;
+    if (target && parts.mayAccess(caller, 'lambda:InvokeFunction', reference)) return target.invoke(payload, signal);
+    notice(`The API cannot invoke ${uri}: ${target ? 'it has no permission to' : 'the stack has no such function'}`);
+    return undefined;
   }
 
   async function integrate(route: Route, routeArn: string, payload: string): Promise<Reply> {
     const timeout = new AbortController();
     const timer = setTimeout(() => timeout.abort(), route.timeoutMs);
-    const result = await Promise.race([
+    const outcome = await Promise.race([
       call(route.functionUri, routeArn, payload, timeout.signal),
       new Promise<undefined>((resolve) => timeout.signal.addEventListener('abort', () => resolve(undefined))),
     ]);
     clearTimeout(timer);
-    if (result === undefined) return refusal(timeout.signal.aborted ? 503 : 500);
+    if (!outcome || outcome.failed) return refusal(timeout.signal.aborted || outcome?.throttled ? 503 : 500);
     try {
-      return toReply(result);
+      return toReply(outcome.payload);
     } catch (error) {
       notice(`The answer to ${route.key} is malformed: ${messageOf(error)}`);
       return refusal(500);
@@ -103,6 +109,7 @@ export function createGateway(runtime: Runtime, api: Resource<ApiProps>, parts: 
 
   return async (request, response): Promise<void> => {
     const reply = await answer(request);
-    send(response, cors ? withCors(cors, request, reply) : reply);
+    const lacksCors = parts.errorsLackCors && 'isRefusal' in reply;
+    send(response, cors && !lacksCors ? withCors(cors, request, reply) : reply);
   };
 }

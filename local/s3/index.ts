@@ -70,6 +70,6 @@ export async function createS3Handler(options: S3Options): Promise<RequestListen
   const store = await Store.open(options.dataDir);
   return (request, response) => {
     // Once an answer has begun, cutting the connection is the only way to say that it failed.
-    handle(request, response, options, store).catch(() => response.destroy());
+    return handle(request, response, options, store).catch(() => response.destroy());
   };
 }

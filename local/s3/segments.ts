@@ -4,8 +4,8 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { MiB } from '../../protocol/limits.js';
+import { firstIndex } from '../sorted-map.js';
 import { type Algorithm, type Digests, startDigests } from './checksums.js';
-import { firstIndex } from './sorted-map.js';
 
 /** A run of bytes in a file that never changes. Objects are lists of these, so no copy or join moves any bytes. */
 export interface Segment {

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { SortedMap } from '../sorted-map.js';
 import type { Algorithm, Checksum, ChecksumType } from './checksums.js';
 import { type Segment, SegmentFiles } from './segments.js';
-import { SortedMap } from './sorted-map.js';
 
 const FORMAT_VERSION = 1;
 const UPLOAD_RECORD = 'upload.json';

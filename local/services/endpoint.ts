@@ -86,7 +86,7 @@ export function createServicesHandler({ deployment, clock }: Runtime, parts: End
     const unmet = call.needs.find(({ action, arn, context }) => !isAllowed(principal, action, arn, context));
     const fault = unmet ? undefined : await hooks.before(request);
     const reply = unmet ? denial(service, principal, unmet) : await carryOut(call, fault);
-    hooks.after({ ...request, status: reply.status, bytesRead: 0 });
+    hooks.after({ ...request, ...call.meter, status: reply.status, bytesRead: 0 });
     if (fault === 'kill') await hooks.kill(principal.accessKeyId);
     return fault === 'kill' || fault === 'lose-answer' ? undefined : reply;
   }

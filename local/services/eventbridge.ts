@@ -57,7 +57,7 @@ function readRules({ deployment, background, notice }: Runtime, parts: TargetPar
   return rules.flatMap(({ path, arn, props }) =>
     (props.Targets ?? []).flatMap((target): Listener[] => {
       const queue = parts.queues.find((known) => known.arn === target.Arn);
-      const deliver = queue?.send ?? parts.functions.find(target.Arn)?.invoke;
+      const deliver = queue?.send ?? parts.functions.find(target.Arn)?.invokeAsync;
       if (!props.EventPattern || !deliver || target.InputTransformer) {
         notice(`${path} does not deliver to ${target.Arn}: only patterns with a plain function or queue target run`);
         return [];

@@ -1,6 +1,6 @@
 import type { Functions, LocalFunction } from '../functions/index.js';
 import { MAX_PAYLOAD_BYTES } from '../functions/sandbox.js';
-import type { Reply } from '../http.js';
+import { jsonReply, type Reply } from '../http.js';
 import type { Runtime } from '../runtime.js';
 import { arnOf } from '../template/names.js';
 import { type PlannedCall, type Service, ServiceError } from './service.js';
@@ -25,10 +25,14 @@ export function createLambda({ deployment, background }: Runtime, functions: Fun
   async function invoke(target: LocalFunction, type: unknown, body: Buffer): Promise<Reply> {
     if (type === 'DryRun') return { status: 204 };
     if (type === 'Event') {
-      background.track(target.invoke(payloadOf(body, MAX_ASYNC_PAYLOAD_BYTES)));
+      background.track(target.invokeAsync(payloadOf(body, MAX_ASYNC_PAYLOAD_BYTES)));
       return { status: 202 };
     }
-    const { failed, payload } = await target.invoke(payloadOf(body, MAX_PAYLOAD_BYTES));
+    const { failed, throttled, payload } = await target.invoke(payloadOf(body, MAX_PAYLOAD_BYTES));
+    if (throttled) {
+      const refusal = { Reason: throttled, Type: 'User', message: 'Rate Exceeded.' };
+      return jsonReply(429, refusal, { 'x-amzn-errortype': 'TooManyRequestsException' });
+    }
     const headers = { 'x-amz-executed-version': '$LATEST', ...(failed && { 'x-amz-function-error': 'Unhandled' }) };
     return { status: 200, headers, body: payload };
   }

@@ -26,7 +26,9 @@ export function startSchedules(
       notice(`${path} does not run: only a rate() schedule of one of the stack's functions does`);
     else if (!statementsAllow(statements, 'lambda:InvokeFunction', Arn)) notice(`${path} may not invoke ${target.id}`);
     else if (props.State !== 'DISABLED') {
-      timers.push(setInterval(() => background.track(target.invoke(Input)), Math.min(seconds * 1000, MAX_TIMER_MS)));
+      timers.push(
+        setInterval(() => background.track(target.invokeAsync(Input)), Math.min(seconds * 1000, MAX_TIMER_MS)),
+      );
     }
   }
   return (): void => timers.forEach(clearInterval);

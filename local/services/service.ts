@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { AwsCall } from '../aws/types.js';
 import type { Reply } from '../http.js';
 
 /** An error as the JSON services send it. */
@@ -23,6 +24,8 @@ export interface Need {
 export interface PlannedCall {
   resource: string;
   needs: Need[];
+  /** What the call is billed for, once it has run. */
+  meter?: Pick<AwsCall, 'writeUnits'>;
   run(): Promise<Reply>;
   /** For a batch call: fails its first `count` entries inside a 200, and carries out the others. */
   failInside?(count: number): Promise<Reply>;

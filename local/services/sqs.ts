@@ -103,7 +103,7 @@ function checkPollerGrants(target: LocalFunction, queue: Queue): void {
 }
 
 /** Starts the event source mappings. */
-export function startPollers({ deployment, notice }: Runtime, queues: Queue[], functions: Functions): void {
+export function startPollers({ deployment, clock, notice }: Runtime, queues: Queue[], functions: Functions): void {
   for (const { path, props } of deployment.all<MappingProps>('AWS::Lambda::EventSourceMapping')) {
     const queue = queues.find(({ arn }) => arn === props.EventSourceArn);
     const target = functions.find(props.FunctionName);
@@ -115,7 +115,8 @@ export function startPollers({ deployment, notice }: Runtime, queues: Queue[], f
       concurrency: props.ScalingConfig?.MaximumConcurrency ?? DEFAULT_POLLERS,
       async handle(batch): Promise<Message[]> {
         const Records = batch.map((message) => toRecord(message, queue, deployment.region));
-        const { failed, payload } = await target.invoke(JSON.stringify({ Records }));
+        const invisibleMs = (batch[0]?.visibleAt ?? 0) - clock.now();
+        const { failed, payload } = await target.invokeForPoller(JSON.stringify({ Records }), invisibleMs);
         if (failed) return [];
         return props.FunctionResponseTypes?.includes('ReportBatchItemFailures')
           ? withoutFailures(batch, payload)

@@ -1,10 +1,17 @@
 import type { Template } from '../types.js';
 
-/** The value of `Ref`, or with an attribute that of `Fn::GetAtt`. */
-export type LookUp = (name: string, attribute?: string) => unknown;
+/** What a template refers to outside itself. */
+export interface References {
+  region: string;
+  /** The value of `Ref`, or with an attribute that of `Fn::GetAtt`. */
+  lookUp(name: string, attribute?: string): unknown;
+  importValue(exportName: string): unknown;
+  stackOutput(stackName: string, outputName: string): unknown;
+}
 
 /** Returns a function that replaces each of CloudFormation's intrinsic functions in a value by its result. */
-export function createResolver(template: Template, lookUp: LookUp): (value: unknown) => unknown {
+export function createResolver(template: Template, references: References): (value: unknown) => unknown {
+  const { region, lookUp } = references;
   const condition = (name: string): unknown => resolve(template.Conditions?.[name]);
 
   function substitute(text: string, variables: Record<string, unknown> = {}): string {
@@ -18,9 +25,14 @@ export function createResolver(template: Template, lookUp: LookUp): (value: unkn
   const intrinsics: Record<string, (argument: never) => unknown> = {
     Ref: (name: string) => lookUp(name),
     'Fn::GetAtt': ([name, attribute]: [string, string]) => lookUp(name, attribute),
-    'Fn::Join': ([separator, list]: [string, unknown[]]) => list.join(separator),
+    'Fn::Join': ([separator, list]: [string, unknown[]]) => [list].flat().join(separator),
     'Fn::Split': ([separator, text]: [string, string]) => text.split(separator),
-    'Fn::Select': ([index, list]: [number, unknown[]]) => list[index],
+    'Fn::Select': ([index, list]: [number, unknown[]]) => [list].flat()[index] ?? '',
+    'Fn::Length': (list: unknown[]) => list.length,
+    'Fn::GetAZs': () => ['a', 'b', 'c'].map((zone) => region + zone),
+    'Fn::ImportValue': references.importValue,
+    'Fn::GetStackOutput': ({ StackName, OutputName }: { StackName: string; OutputName: string }) =>
+      references.stackOutput(StackName, OutputName),
     'Fn::Sub': (sub: string | Parameters<typeof substitute>) =>
       typeof sub === 'string' ? substitute(sub) : substitute(...sub),
     'Fn::Base64': (text: string) => Buffer.from(text).toString('base64'),
@@ -43,7 +55,7 @@ export function createResolver(template: Template, lookUp: LookUp): (value: unkn
       return Object.fromEntries(entries.map(([key, item]) => [key, resolve(item)]));
     }
     const intrinsic = intrinsics[name];
-    if (!intrinsic) throw new Error(`The local runtime runs one stack, and cannot resolve ${JSON.stringify(value)}`);
+    if (!intrinsic) throw new Error(`The local runtime cannot resolve ${JSON.stringify(value)}`);
     return intrinsic(resolve(argument) as never);
   }
 

@@ -7,8 +7,6 @@ export interface NamingContext {
   region: string;
   account: string;
   awsUrl: string;
-  /** By logical id. */
-  apiUrls: Map<string, string>;
 }
 
 /** Secrets Manager ends each ARN in a dash and six characters. */
@@ -30,7 +28,7 @@ export function namesOf(
   context: NamingContext,
 ): Names {
   const { region, account } = context;
-  const [, service = '', kind = ''] = type.split('::');
+  const [, service = '', resourceType = ''] = type.split('::');
   const hash = createHash('sha256').update(logicalId).digest('hex');
   const nameFrom = (key: string): string => String(property(key) ?? logicalId.slice(-63));
   const named = (name: string, arn: string): Names => ({ Ref: name, Name: name, Arn: arn });
@@ -40,7 +38,12 @@ export function namesOf(
   switch (type) {
     case 'AWS::S3::Bucket': {
       const name = nameFrom('BucketName').toLowerCase();
-      return named(name, `arn:aws:s3:::${name}`);
+      const DomainName = `${name}.s3.amazonaws.com`;
+      return {
+        ...named(name, `arn:aws:s3:::${name}`),
+        DomainName,
+        RegionalDomainName: `${name}.s3.${region}.amazonaws.com`,
+      };
     }
     case 'AWS::DynamoDB::Table':
     case 'AWS::DynamoDB::GlobalTable':
@@ -52,6 +55,32 @@ export function namesOf(
     }
     case 'AWS::Lambda::Function':
       return regional(nameFrom('FunctionName'), 'lambda', 'function:');
+    case 'AWS::Lambda::Alias':
+    case 'AWS::Lambda::Version': {
+      const Version = String(property('Name') ?? 1);
+      const arn = arnOf(context, 'lambda', `function:${String(property('FunctionName')).split(':').at(-1)}:${Version}`);
+      return { Ref: arn, Name: Version, Arn: arn, AliasArn: arn, FunctionArn: arn, Version };
+    }
+    case 'AWS::Lambda::WebFunction': {
+      const names = regional(nameFrom('FunctionName'), 'lambda', 'web-function/');
+      return { ...names, FunctionArn: names.Arn };
+    }
+    case 'AWS::Lambda::WebFunctionEndpoint':
+      return {
+        ...regional(logicalId, 'lambda', 'endpoint/'),
+        DomainName: `${hash.slice(0, 16)}.lambda-web.${region}.on.aws`,
+      };
+    case 'Custom::S3ObjectCopy':
+      return { ...regional(logicalId, 's3', 'copy/'), Key: `${logicalId}.zip` };
+    case 'AWS::CloudFront::Distribution': {
+      const Id = `E${hash.slice(0, 13).toUpperCase()}`;
+      const names = named(Id, `arn:aws:cloudfront::${account}:distribution/${Id}`);
+      return { ...names, Id, DomainName: `d${hash.slice(0, 13)}.cloudfront.net` };
+    }
+    case 'AWS::CloudFront::CachePolicy':
+    case 'AWS::CloudFront::OriginAccessControl':
+    case 'AWS::CloudFront::ResponseHeadersPolicy':
+      return { ...regional(logicalId, 'cloudfront', 'policy/'), Id: logicalId };
     case 'AWS::IAM::Role':
       return named(nameFrom('RoleName'), `arn:aws:iam::${account}:role/${nameFrom('RoleName')}`);
     case 'AWS::Events::EventBus':
@@ -71,11 +100,12 @@ export function namesOf(
       return { ...regional(hash.slice(0, 26), 'cognito-idp', 'client/'), ClientId: hash.slice(0, 26) };
     case 'AWS::ApiGatewayV2::Api': {
       const names = regional(hash.slice(0, 10), 'execute-api', '');
-      return { ...names, ApiId: names.Ref, ApiEndpoint: context.apiUrls.get(logicalId) ?? '' };
+      const DomainName = `${names.Ref}.execute-api.${region}.amazonaws.com`;
+      return { ...names, ApiId: names.Ref, DomainName, ApiEndpoint: `https://${DomainName}` };
     }
     case 'AWS::ApiGatewayV2::DomainName':
       return regional(nameFrom('DomainName'), 'apigateway', '/domainnames/');
     default:
-      return regional(logicalId, service.toLowerCase(), `${kind.toLowerCase()}/`);
+      return regional(logicalId, service.toLowerCase(), `${resourceType.toLowerCase()}/`);
   }
 }

@@ -1,30 +1,23 @@
-import { App, type Stack, Token } from 'aws-cdk-lib';
-import { DirectUploadsStack } from '../../lib/index.js';
-import type { LocalOptions, Template } from '../types.js';
+import { resolve } from 'node:path';
+import type { LocalOptions } from '../types.js';
+import { type Assembly, readAssembly } from './assembly.js';
+import { runApp } from './run-app.js';
 
-export interface Synthesized {
-  template: Template;
-  stackName: string;
-  region: string;
-  account: string;
-  /** What relative asset paths start from. */
-  outdir: string;
-}
+const RUNTIME_CONTEXT = {
+  'aws:cdk:enable-path-metadata': true,
+  'aws:cdk:enable-asset-metadata': true,
+  'aws:cdk:disable-asset-staging': true,
+  'aws:cdk:disable-stack-trace': true,
+};
 
-const readyMade = (app: App): Stack => new DirectUploadsStack(app, 'DirectUploads');
-
-export function synthesize(
-  { context, defineStack = readyMade, editTemplate }: LocalOptions,
-  outdir: string,
-): Synthesized {
+async function synthesizeHere({ context, defineStack }: LocalOptions, outdir: string): Promise<Assembly> {
+  // Loading CDK takes seconds, which an app that runs as a command need not pay twice.
+  const { App } = await import('aws-cdk-lib');
+  const { DirectUploadsStack } = await import('../../lib/index.js');
   const app = new App({
     outdir,
     context,
-    postCliContext: {
-      'aws:cdk:enable-asset-metadata': true,
-      'aws:cdk:enable-path-metadata': true,
-      'aws:cdk:disable-asset-staging': true,
-    },
+    postCliContext: RUNTIME_CONTEXT,
     autoSynth: false,
     stackTraces: false,
     treeMetadata: false,
@@ -32,15 +25,20 @@ export function synthesize(
     performanceReporting: false,
     builtinCloudFormationValidation: false,
   });
-  const stack = defineStack(app);
-  const { template } = app.synth().getStackArtifact(stack.artifactId);
-  template.Resources ??= {};
-  editTemplate?.(template);
-  return {
-    template,
-    outdir,
-    stackName: stack.stackName,
-    region: Token.isUnresolved(stack.region) ? 'us-east-1' : stack.region,
-    account: Token.isUnresolved(stack.account) ? '000000000000' : stack.account,
-  };
+  const stack = defineStack ? defineStack(app) : new DirectUploadsStack(app, 'DirectUploads');
+  app.synth();
+  return readAssembly(outdir, stack.artifactId);
+}
+
+async function synthesizeApp(app: string | true, options: LocalOptions, outdir: string): Promise<Assembly> {
+  if (options.defineStack) throw new TypeError('Give either app or defineStack, not both');
+  const context = { ...options.context, ...RUNTIME_CONTEXT };
+  return readAssembly(await runApp({ app, cwd: resolve(options.cwd ?? ''), context, outdir }), options.stackName);
+}
+
+export async function synthesize(options: LocalOptions, outdir: string): Promise<Assembly> {
+  const { app, editTemplate } = options;
+  const assembly = await (app ? synthesizeApp(app, options, outdir) : synthesizeHere(options, outdir));
+  editTemplate?.(assembly.main.template);
+  return assembly;
 }

@@ -2,13 +2,14 @@ import { join } from 'node:path';
 import { createActivity } from '../activity.js';
 import { jsonReply, type Reply } from '../http.js';
 import type { Runtime } from '../runtime.js';
+import { type Need, type PlannedCall, type Service, ServiceError } from '../services/service.js';
 import { arnOf } from '../template/names.js';
-import { type AttributeValue, type Item, openDynalite, type ParsedInput, type TableDefinition } from './dynalite.js';
-import { type Need, type PlannedCall, type Service, ServiceError } from './service.js';
+import { type ParsedInput, runAction } from './dynalite.js';
+import { openTables } from './tables.js';
+import { type AttributeValue, type Item, indexesOf, MAX_KEY_BYTES, type TableDefinition } from './types.js';
 
 const MAX_NESTING = 32;
 const MAX_EXPRESSION_BYTES = 4096;
-const MAX_KEY_BYTES = { HASH: 2048, RANGE: 1024 };
 
 /** By table: the keys to get, or the writes. */
 type Batch = Record<string, { Keys: Item[] } | object[]>;
@@ -46,7 +47,7 @@ function checkLimits(table: TableDefinition | undefined, parsed: ParsedInput): v
   if ([...written.values()].some((value) => depthOf(value) > MAX_NESTING)) {
     throw invalid('Nesting Levels have exceeded supported limits');
   }
-  for (const index of [...(table?.GlobalSecondaryIndexes ?? []), ...(table?.LocalSecondaryIndexes ?? [])]) {
+  for (const index of indexesOf(table)) {
     for (const { AttributeName: name, KeyType: type } of index.KeySchema) {
       const bytes = Buffer.byteLength(written.get(name)?.S ?? '-');
       if (bytes === 0 || bytes > MAX_KEY_BYTES[type]) {
@@ -87,7 +88,7 @@ export async function startDynamoDb({
   const tables = deployment
     .all<TableProps>('AWS::DynamoDB::Table', 'AWS::DynamoDB::GlobalTable')
     .map(({ name, props }) => ({ ...props, TableName: name }));
-  const dynalite = await openDynalite(join(data.path, 'dynamodb'), tables);
+  const storage = await openTables(join(data.path, 'dynamodb'), tables);
   const calls = createActivity();
 
   /** DynamoDB decrypts a table's key in the name of each caller. */
@@ -107,15 +108,17 @@ export async function startDynamoDb({
       arn: arnOf(deployment, 'dynamodb', IndexName ? `table/${name}/index/${IndexName}` : `table/${name}`),
       context: leadingKey === undefined ? {} : { 'dynamodb:LeadingKeys': leadingKey },
     });
+    const meter = { writeUnits: 0 };
     const run = (sent: object): Promise<unknown> =>
-      calls.track(dynalite.call(operation, sent, (parsed) => checkLimits(table, parsed)));
+      calls.track(runAction(storage.storeFor(meter), operation, sent, (parsed) => checkLimits(table, parsed)));
     return {
       resource: names.join(','),
+      meter,
       needs: [...names.map(needOf), ...names.flatMap(keyNeedsOf)],
       run: async (): Promise<Reply> => jsonReply(200, await run(input)),
       failInside: RequestItems && ((count): Promise<Reply> => runInPart(operation, RequestItems, count, run)),
     };
   };
 
-  return { service, stop: (): Promise<void> => calls.settled().then(dynalite.close) };
+  return { service, stop: (): Promise<void> => calls.settled().then(storage.close) };
 }

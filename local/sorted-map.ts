@@ -12,7 +12,17 @@ export function firstIndex<T>(items: T[], isPast: (item: T) => boolean): number 
 
 /** A string that compares as the text's UTF-8 bytes do, which is the order that S3 lists in. */
 export function byteOrder(text: string): string {
-  return Buffer.from(text).toString('latin1');
+  return Buffer.byteLength(text) === text.length ? text : Buffer.from(text).toString('latin1');
+}
+
+/** As LevelDB takes it: `gte` and `lte` win over `gt` and `lt`, and a limit of -1 is none. */
+export interface KeyRange {
+  gt?: string;
+  gte?: string;
+  lt?: string;
+  lte?: string;
+  reverse?: boolean;
+  limit?: number;
 }
 
 /** A map that can be walked in the order of its keys, from any point. */
@@ -42,6 +52,21 @@ export class SortedMap<T> {
       if (!entry?.order.startsWith(prefixOrder)) return;
       yield entry.value;
     }
+  }
+
+  /** The values as they are now, whatever changes later. */
+  inRange({ gt, gte, lt, lte, reverse, limit = -1 }: KeyRange): T[] {
+    const indexOf = (key: string, isPast: boolean): number => {
+      const { index, found } = this.#locate(key);
+      return index + Number(found && isPast);
+    };
+    const [lower = '', upper] = [gte ?? gt, lte ?? lt];
+    let start = indexOf(lower, gte === undefined && gt !== undefined);
+    let end = upper === undefined ? this.#entries.length : indexOf(upper, lte !== undefined);
+    if (limit >= 0 && reverse) start = Math.max(start, end - limit);
+    else if (limit >= 0) end = Math.min(end, start + limit);
+    const values = this.#entries.slice(start, end).map(({ value }) => value);
+    return reverse ? values.reverse() : values;
   }
 
   #locate(key: string): { index: number; found: boolean; order: string } {
