@@ -118,7 +118,7 @@ export async function startCloud(runtime: Runtime, options: LocalOptions, onStop
 
   return {
     config,
-    s3: external ?? localS3,
+    s3: external ?? { ...localS3, alternateEndpoint: endpoints.s3Alternate.url },
     admin: principals.admin,
     roleKeys: roles.map((role) => ({ path: role.path, credentials: principals.issue(role, role.statements) })),
     functions,

@@ -18,6 +18,8 @@ export interface Template {
 
 export interface S3Access extends Credentials {
   endpoint: string;
+  /** The local S3's second port, which stands for a bucket's dual-stack name. */
+  alternateEndpoint?: string;
   region: string;
   bucket: string;
 }
