@@ -7,12 +7,11 @@ import { createScheduler } from './races/scheduler.js';
 import { inspect } from './support/inspect.js';
 import { PART_SIZE, useMiniature } from './support/miniature.js';
 import { brokenPromises, leaveAlone } from './support/promise.js';
-import { IS_LONG_RUN, report } from './support/run.js';
+import { IS_LONG_RUN, report, SEARCH_OPTIONS } from './support/run.js';
 
 const stack = useMiniature();
-const options = { timeout: IS_LONG_RUN ? 3_600_000 : 600_000 };
 
-test('no interleaving of callers, workers, sweeps and time breaks the promise', options, async () => {
+test('no interleaving of callers, workers, sweeps and time breaks the promise', SEARCH_OPTIONS, async () => {
   const { details, counts } = await searchForRaces(stack, { numRuns: IS_LONG_RUN ? 500 : 40 });
   report('Races', counts);
   expect(fc.defaultReportMessage(details), details.errorInstance?.message).toBeUndefined();

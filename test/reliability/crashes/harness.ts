@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { inspect } from '../support/inspect.js';
 import { brokenPromises, drainQueue, leaveAlone } from '../support/promise.js';
-import { IS_LONG_RUN, report, SEED } from '../support/run.js';
+import { IS_LONG_RUN, report, SEARCH_OPTIONS, SEED } from '../support/run.js';
 import { newUser, UserHasGone } from './user.js';
 
 /** A protocol's function that has read its record this often in a row is waiting out a lease. */
@@ -105,9 +105,8 @@ async function breakFlow(stack, flow, ways, quickCount) {
 export function testFlows(stack, { title, flows, ways, quickCount }) {
   const counts = { flows: 0, points: 0, cases: 0 };
   afterAll(() => report(title, counts));
-  const options = { timeout: IS_LONG_RUN ? 3_600_000 : 300_000 };
   for (const flow of flows) {
-    test(`${flow.name} keeps the promise`, options, async () => {
+    test(`${flow.name} keeps the promise`, SEARCH_OPTIONS, async () => {
       await inspect(stack).clear();
       const { cases, faults } = await breakFlow(stack, flow, ways, quickCount);
       counts.flows++;

@@ -10,20 +10,10 @@ import { startUpload } from './upload.js';
 
 const FUNCTION_OF = { complete: 'Complete', abort: 'Abort', delete: 'File', claim: 'Claim', createAgain: 'Create' };
 const PAST_A_LEASE_MS = 31_000;
-/** Below the local runtime's limit on one function's workers. */
-const MAX_PAUSED = 4;
-/** On a busy machine a pause can outlast the SDK's patience, and then an error is the right answer. */
-const TIMEOUTS_BEGIN_MS = 2500;
 
 function createPlayer(stack, upload, model, scheduler, counts) {
-  const { paused } = scheduler;
+  const { paused, start } = scheduler;
   const bodies = new Set([JSON.stringify({ uploadId: upload.id })]);
-
-  function start(caller, pause, work) {
-    const began = performance.now();
-    const fail = ({ message }) => performance.now() - began < TIMEOUTS_BEGIN_MS && model.faults.push(message);
-    return scheduler.start(caller, paused.length < MAX_PAUSED ? pause : undefined, () => work().catch(fail));
-  }
 
   function request({ does, pause }) {
     if (!upload.requests[does]) return undefined;
@@ -96,7 +86,11 @@ export async function play(stack, { startsSent = true, steps, ...file }, counts 
   const end = model.states.at(-1);
   counts.ends[end] = (counts.ends[end] ?? 0) + 1;
   const atRest = await brokenPromises(stack, (_, bytes) => upload.isRight(bytes));
-  return { faults: [...new Set(model.faults), ...atRest], end, lateWorkers: counts.lateWorkers };
+  return {
+    faults: [...new Set([...model.faults, ...scheduler.faults]), ...atRest],
+    end,
+    lateWorkers: counts.lateWorkers,
+  };
 }
 
 /** Plays generated scenarios until one breaks the promise. Answers fast-check's account, and what was played. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 
-const weighted = (...choices) => fc.oneof(...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
-const step = (does, fields = {}) => fc.record({ does: fc.constant(does), ...fields }, { noNullPrototype: true });
+export const weighted = (...choices) => fc.oneof(...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })));
+export const step = (does, fields = {}) => fc.record({ does: fc.constant(does), ...fields }, { noNullPrototype: true });
 
 /** Where an actor is paused, if at all: after so many AWS calls, or before the first of a kind. */
 const pause = (max, ...kinds) =>

@@ -1,9 +1,15 @@
+/** Below the local runtime's limit on one function's workers. */
+const MAX_PAUSED = 4;
+/** On a busy machine a pause can outlast the SDK's patience, and then an error is the right answer. */
+const TIMEOUTS_BEGIN_MS = 2500;
+
 /*
  * One actor runs at a time, until it ends or comes to the AWS call at which it is to pause. So the order of the calls
  * that matter is chosen by the test, and a failure can be run again.
  */
 export function createScheduler(stack) {
   const paused = [];
+  const faults = [];
   const running = new Set();
   let active;
 
@@ -36,13 +42,17 @@ export function createScheduler(stack) {
 
   return {
     paused,
+    /** The messages of the actors that failed. */
+    faults,
     resume,
 
     /** Runs `work`, which invokes the function `caller`, for a number of calls or up to a kind of call. */
     start(caller, until, work) {
       const actor = { caller, startedAt: stack.now() };
-      return advance(actor, until, () => {
-        actor.done = work();
+      const began = performance.now();
+      const fail = ({ message }) => performance.now() - began < TIMEOUTS_BEGIN_MS && faults.push(message);
+      return advance(actor, paused.length < MAX_PAUSED ? until : undefined, () => {
+        actor.done = work().catch(fail);
         running.add(actor.done);
       });
     },

@@ -4,6 +4,8 @@ import {
   DeleteObjectCommand,
   GetObjectCommand,
   ListMultipartUploadsCommand,
+  ListObjectsV2Command,
+  ListPartsCommand,
 } from '@aws-sdk/client-s3';
 import { unmarshall } from '@aws-sdk/util-dynamodb';
 import { bucketOf } from '../../support/bucket.js';
@@ -35,6 +37,22 @@ function createInspector(stack) {
 
   const multiparts = async () => (await bucket.client.send(new ListMultipartUploadsCommand({ Bucket }))).Uploads ?? [];
 
+  /** The size of every object, and of every part of an open multipart upload. */
+  async function contents() {
+    const { Contents = [] } = await bucket.client.send(new ListObjectsV2Command({ Bucket }));
+    const found = Contents.map(({ Key, Size }) => ({ key: Key, size: Size, isPart: false }));
+    for (const { Key, UploadId } of await multiparts()) {
+      const { Parts = [] } = await bucket.client
+        .send(new ListPartsCommand({ Bucket, Key, UploadId }))
+        .catch((error) => {
+          if (error.name === 'NoSuchUpload') return {};
+          throw error;
+        });
+      found.push(...Parts.map(({ Size }) => ({ key: Key, size: Size, isPart: true })));
+    }
+    return found;
+  }
+
   /** Empties the table and the bucket, so that one case cannot hide or cause another's failure. */
   async function clear() {
     for (const { pk } of await items())
@@ -45,7 +63,7 @@ function createInspector(stack) {
     }
   }
 
-  return { followClock, items, keys: bucket.keys, multiparts, read, clear };
+  return { followClock, items, keys: bucket.keys, multiparts, contents, read, clear };
 }
 
 /** The table and the bucket as they are, seen past the service. */

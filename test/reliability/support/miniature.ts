@@ -13,27 +13,26 @@ export const UPLOAD_EXPIRY_MS = 72 * HOUR_MS;
 export const UNCLAIMED_EXPIRY_MS = 365 * 24 * HOUR_MS;
 const MIN_PART_SIZE = 1024;
 
-const constant = (file, name, value) => ({
-  file,
-  from: new RegExp(`(?<=const ${name}(: number)? = )[\\d_]+`),
+const constant = (name, value) => ({
+  from: new RegExp(`(?<=const ${name}(: number)? = )[^;]+`),
   to: String(value),
 });
 
 /** With these, a file of 9 kB takes the path of one of 100 GB. */
 const SMALL_SIZES = [
-  constant('protocol/limits.ts', 'MIN_PART_SIZE', MIN_PART_SIZE),
-  constant('protocol/limits.ts', 'DEFAULT_PART_SIZE', PART_SIZE),
-  constant('protocol/limits.ts', 'MAX_INLINE_SIZE', INLINE_SIZE),
-  constant('lambda/uploads/processing/promote.ts', 'COPY_PART_SIZE', 4096),
-  constant('lambda/uploads/processing/hash.ts', 'BYTES_PER_READ', 4096),
-  constant('lambda/uploads/receiving/append-chunk.ts', 'MAX_LISTED_CHUNKS', 3),
+  constant('MIN_PART_SIZE', MIN_PART_SIZE),
+  constant('DEFAULT_PART_SIZE', PART_SIZE),
+  constant('MAX_INLINE_SIZE', INLINE_SIZE),
+  constant('COPY_PART_SIZE', 4096),
+  constant('BYTES_PER_READ', 4096),
+  constant('MAX_LISTED_CHUNKS', 3),
 ];
 
 async function buildEdited(folder, edits) {
   const unused = new Set(edits);
   async function load({ path }) {
     let contents = await readFile(path, 'utf8');
-    for (const edit of edits.filter(({ file }) => path.replaceAll('\\', '/').endsWith(`/${file}`))) {
+    for (const edit of edits.filter(({ file }) => !file || path.replaceAll('\\', '/').endsWith(`/${file}`))) {
       const edited = contents.replace(edit.from, edit.to);
       if (edited !== contents) unused.delete(edit);
       contents = edited;
@@ -42,7 +41,7 @@ async function buildEdited(folder, edits) {
   }
   const setup = (builder) => builder.onLoad({ filter: /\.ts$/ }, load);
   await build({ ...bundleOptions(folder), plugins: [{ name: 'edits', setup }] });
-  for (const { file, from } of unused) throw new Error(`${file} no longer contains ${from}`);
+  for (const { file = 'The source', from } of unused) throw new Error(`${file} no longer contains ${from}`);
 }
 
 /**

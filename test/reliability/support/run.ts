@@ -8,3 +8,5 @@ if (!Number.isInteger(SEED)) throw new Error(`SEED must be a whole number; recei
 export function report(title, counts) {
   if (IS_LONG_RUN) process.stdout.write(`${title}: ${JSON.stringify(counts)}\n`);
 }
+
+export const SEARCH_OPTIONS = { timeout: IS_LONG_RUN ? 3_600_000 : 600_000 };
