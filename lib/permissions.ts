@@ -40,7 +40,7 @@ export const PERMISSIONS: Record<FunctionId, Permissions> = {
     files: ['GetObject'],
     asksPolicy: true,
   },
-  SignParts: { table: ['GetItem'], tmp: ['PutObject'] },
+  SignParts: { table: WRITES_RECORDS, tmp: ['PutObject'] },
   ListParts: { table: ['GetItem'], tmp: ['GetObject', 'ListMultipartUploadParts'], bucket: ['ListBucket'] },
   Complete: COMPLETES,
   Abort: { table: WRITES_RECORDS, tmp: ['DeleteObject', 'AbortMultipartUpload'], bucket: ['ListBucket'] },
@@ -75,7 +75,7 @@ export const PERMISSIONS: Record<FunctionId, Permissions> = {
   Sweep: {
     table: [...WRITES_RECORDS, 'BatchGetItem'],
     indexes: ['due'],
-    tmp: ['DeleteObject', 'AbortMultipartUpload'],
+    tmp: ['DeleteObject', 'AbortMultipartUpload', 'ListMultipartUploadParts'],
     files: ['DeleteObject', 'AbortMultipartUpload'],
     bucket: ['ListBucket', 'ListBucketMultipartUploads'],
     sendsToQueue: true,

@@ -73,8 +73,8 @@ export const multiparts: Multiparts = {
     await unless(GONE, s3.send(new AbortMultipartUploadCommand(addressOf(multipart))));
   },
 
-  async *list(Prefix) {
-    let markers: { KeyMarker?: string; UploadIdMarker?: string } | undefined = {};
+  async *list(Prefix, after) {
+    let markers: { KeyMarker?: string; UploadIdMarker?: string } | undefined = { KeyMarker: after };
     while (markers) {
       const command: ListMultipartUploadsCommand = new ListMultipartUploadsCommand({ Bucket, Prefix, ...markers });
       const page = await s3.send(command);

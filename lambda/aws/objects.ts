@@ -76,8 +76,8 @@ export const objects: Objects = {
     for (const group of inGroups(keys, MAX_KEYS_PER_DELETE)) await removeGroup(group);
   },
 
-  async *list(Prefix) {
-    for await (const page of paginateListObjectsV2({ client: s3 }, { Bucket, Prefix })) {
+  async *list(Prefix, StartAfter) {
+    for await (const page of paginateListObjectsV2({ client: s3 }, { Bucket, Prefix, StartAfter })) {
       yield (page.Contents ?? []).map((object) => required(object.Key, 'Key'));
     }
   },

@@ -4,8 +4,10 @@ import { unmarshall } from '@aws-sdk/util-dynamodb';
 import { INDEXES, TABLE_KEY, TTL_ATTRIBUTE } from '../../protocol/deployment.js';
 import type { DueItem, Records } from '../uploads/model/ports.js';
 import type { UploadRecord } from '../uploads/model/record.js';
+import { hasEnded, isPiece } from '../uploads/model/record.js';
 import { config } from './config.js';
-import { ACCOUNT_PREFIX } from './ledger.js';
+import { upgradeRecord } from './format-1.js';
+import { accountKeyOf } from './ledger.js';
 import { inGroups } from './sdk.js';
 import {
   DUE_SHARDS,
@@ -18,10 +20,9 @@ import {
   queryPages,
   readable,
   removedAfter,
+  UPLOAD_PREFIX,
 } from './table.js';
-import { SLOTS_PREFIX } from './ticket-store.js';
 
-const PREFIX = 'upload#';
 const MAX_BATCH_GET = 100;
 const { owner: BY_OWNER, due: BY_DUE, digest: BY_DIGEST } = INDEXES;
 const DERIVED_ATTRIBUTES = [
@@ -44,8 +45,10 @@ function digestKey({ owner, checksum, size }: Pick<UploadRecord, 'owner' | 'chec
 }
 
 function toItem(record: UploadRecord): Item {
-  const { transfer, status, dueAt } = record;
-  const isListed = !(transfer.kind === 'staged' && transfer.partial);
+  const { status, dueAt } = record;
+  // An open piece is charged to its owner, who must be able to find and abort it.
+  const isListed = !(isPiece(record) && hasEnded(record));
+  const isFinished = status !== 'ready' && dueAt === undefined && !record.reserved?.usedBytes;
   return {
     ...record,
     // As text, it comes back with its own order of keys and its own numbers, whatever DynamoDB makes of those.
@@ -53,14 +56,15 @@ function toItem(record: UploadRecord): Item {
     ...(isListed && { [BY_OWNER.partitionKey]: record.owner, [BY_OWNER.sortKey.name]: listOrder(record) }),
     ...(dueAt !== undefined && { [BY_DUE.partitionKey]: dueShardOf(record.id) }),
     ...(status === 'ready' && record.checksum && { [BY_DIGEST.partitionKey]: digestKey(record) }),
-    ...(status !== 'ready' && dueAt === undefined && removedAfter(Date.now())),
+    ...(isFinished && removedAfter(Date.now())),
   };
 }
 
 function fromItem(item: Item): UploadRecord {
   const record: Item = { ...item, metadata: JSON.parse(String(item.metadata)) };
   for (const name of DERIVED_ATTRIBUTES) delete record[name];
-  return record as unknown as UploadRecord;
+  const stored = record as unknown as UploadRecord;
+  return item.format === 1 ? upgradeRecord(stored) : stored;
 }
 
 /** One bad item must not fail a page of good ones. Reading it by its id tells what is wrong. */
@@ -76,7 +80,7 @@ function readableRecords(items: Item[]): UploadRecord[] {
 
 async function getGroup(ids: string[]): Promise<UploadRecord[]> {
   const items: Item[] = [];
-  let keys = ids.map((id) => keyOf(PREFIX + id));
+  let keys = ids.map((id) => keyOf(UPLOAD_PREFIX + id));
   for (let round = 0; keys.length > 0; round++) {
     if (round === 5) throw new Error(`DynamoDB left ${keys.length} keys unprocessed`);
     if (round > 0) await new Promise((resolve) => setTimeout(resolve, 25 * 2 ** round));
@@ -91,15 +95,12 @@ async function getGroup(ids: string[]): Promise<UploadRecord[]> {
 
 function dueItem(item: Item): DueItem {
   const key = String(item[TABLE_KEY]);
-  if (key.startsWith(SLOTS_PREFIX)) return { slotsOf: key.slice(SLOTS_PREFIX.length) };
-  return key.startsWith(PREFIX)
-    ? { uploadId: key.slice(PREFIX.length) }
-    : { accountOf: key.slice(ACCOUNT_PREFIX.length) };
+  return key.startsWith(UPLOAD_PREFIX) ? { uploadId: key.slice(UPLOAD_PREFIX.length) } : { account: accountKeyOf(key) };
 }
 
 export const records: Records = {
   async get(id) {
-    const item = await getItem(PREFIX + id);
+    const item = await getItem(UPLOAD_PREFIX + id);
     return item && fromItem(item);
   },
 
@@ -111,7 +112,7 @@ export const records: Records = {
     const isUnchanged = expected === undefined ? `attribute_not_exists(${TABLE_KEY})` : 'revision = :expected';
     // The SDK repeats a write whose answer was lost.
     const isThisVeryWrite = 'revision = :revision';
-    return putItem(PREFIX + record.id, toItem(record), {
+    return putItem(UPLOAD_PREFIX + record.id, toItem(record), {
       condition: `${isUnchanged} OR ${isThisVeryWrite}`,
       values: { ':expected': expected, ':revision': record.revision },
     });
@@ -130,7 +131,7 @@ export const records: Records = {
   async withContent(content) {
     const query = { condition: `${BY_DIGEST.partitionKey} = :digest`, values: { ':digest': digestKey(content) } };
     const { value: items = [] } = await queryPages(BY_DIGEST.name, { ...query, pageSize: 25 }).next();
-    return (items as Item[]).map((item) => String(item[TABLE_KEY]).slice(PREFIX.length));
+    return (items as Item[]).map((item) => String(item[TABLE_KEY]).slice(UPLOAD_PREFIX.length));
   },
 
   async *due(by) {

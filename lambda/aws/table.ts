@@ -15,7 +15,9 @@ import { QUICK_CALLS, unless } from './sdk.js';
 export type Item = Record<string, unknown>;
 
 /** Raise it when an older release would misread an item, and go on reading the old form. */
-export const FORMAT = 1;
+export const FORMAT = 2;
+
+export const UPLOAD_PREFIX = 'upload#';
 
 /** One partition of an index takes about 1,000 writes a second. The number may grow, but never shrink. */
 export const DUE_SHARDS = 16;
@@ -50,7 +52,8 @@ export function removedAfter(endMs: number): Item {
 }
 
 export function readable(item: Item): Item {
-  if (item.format !== FORMAT) throw new Error(`Item ${item[TABLE_KEY]} has the unknown format ${item.format}`);
+  if (item.format !== FORMAT && item.format !== 1)
+    throw new Error(`Item ${item[TABLE_KEY]} has the unknown format ${item.format}`);
   return item;
 }
 

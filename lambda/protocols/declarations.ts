@@ -1,7 +1,7 @@
 import { invalid, quoted } from '../../protocol/refusal.js';
+import { UNKNOWN_TYPE } from '../../protocol/type-rules.js';
 import type { DeclaredChecksum, Metadata } from '../../protocol/wire.js';
 import { readWholeNumber } from '../http/body.js';
-import { UNKNOWN_TYPE } from '../uploads/admission/validate-description.js';
 import { readDigest, requireDigest } from '../uploads/model/checksums.js';
 import type { Digest } from '../uploads/model/ports.js';
 

@@ -1,6 +1,7 @@
 import { countCreates } from '../aws/create-counter.js';
 import { multiparts } from '../aws/multiparts.js';
 import { objects } from '../aws/objects.js';
+import { sweepProgress } from '../aws/sweep-progress.js';
 import type { Services } from '../uploads/model/ports.js';
 import { basicServices } from './basic.js';
 
@@ -10,6 +11,7 @@ export const services: Services = {
   objects,
   multiparts,
   countCreates,
+  sweepProgress,
   enqueue: async (uploadId, delaySeconds) => (await import('../aws/queue.js')).enqueue(uploadId, delaySeconds),
   announce: async (events) => (await import('../aws/event-bus.js')).announce(events),
   askPolicy: async (request) => (await import('../aws/policy-function.js')).askPolicy(request),

@@ -1,84 +1,91 @@
 import type { PolicyRequest } from '../../../protocol/backend.js';
-import { MAX_OBJECT_SIZE } from '../../../protocol/limits.js';
-import { invalid, Refusal } from '../../../protocol/refusal.js';
-import type { CreateRequest } from '../../../protocol/wire.js';
-import { checkDeclaredType, sizeRefusal } from '../limits/size-limits.js';
-import { normalizeChecksum } from '../model/checksums.js';
+import type { FileRules, ServiceConfig } from '../../../protocol/deployment.js';
+import { invalid } from '../../../protocol/refusal.js';
+import { checkDeclaredType, resolveContentType } from '../file-types/declared-type.js';
+import { requireRoom } from '../limits/limit-exceeded.js';
+import { sizeRefusal } from '../limits/size-limits.js';
 import type { Context } from '../model/ports.js';
 import type { BaseRecord, Caller } from '../model/record.js';
-import { keepsLedger } from '../operations/read-usage.js';
 import { applyPolicy } from './ask-policy.js';
-import { checkMetadata, normalizeContentType, normalizeFilename } from './validate-description.js';
-
-export type Description = Pick<BaseRecord, 'filename' | 'contentType' | 'metadata' | 'size' | 'checksum'>;
-
+import type { Description } from './validate-description.js';
 /** The terms on which one upload is let in. They are kept in its record, and hold until it ends. */
-export interface Terms extends Pick<BaseRecord, 'metadata' | 'minSize' | 'maxSize' | 'typeRules' | 'quota'> {
+export type Terms = Pick<
+  BaseRecord,
+  'contentType' | 'metadata' | 'minSize' | 'maxSize' | 'typeRules' | 'quota' | 'maxFiles'
+> & {
   folders: string[];
+};
+
+export interface Applicant {
+  caller: Caller;
+  file: Description;
+  protocol: PolicyRequest['protocol'];
+  /** The most that the protocol can carry. */
+  maxSize: number;
 }
 
-export function validateDescription(request: CreateRequest): Description {
-  const filename = normalizeFilename(request.filename);
-  return {
-    filename,
-    contentType: normalizeContentType(request.contentType, filename),
-    metadata: checkMetadata(request.metadata ?? {}),
-    size: request.size,
-    checksum: normalizeChecksum(request.checksum),
-  };
+/** A policy may set a quota at any time, so usage is kept from the start. */
+export function keepsLedger(config: ServiceConfig): boolean {
+  return config.quota !== undefined || config.hasPolicy === true || config.policyFunction !== undefined;
 }
 
-/** Counts `wanted` creates against the owner's rate. Those past `granted` get the refusal. */
-export async function countAgainstRateLimit(
+/** Asks the policy, and applies the limits on size and storage that hold for every byte. */
+async function admitBytes(
   ctx: Context,
-  owner: string,
-  wanted: number,
-): Promise<{ granted: number; refusal?: Refusal }> {
-  const limit = ctx.config.createsPerMinute;
-  if (limit === 0 || wanted === 0) return { granted: wanted };
-  const { total, endsAt } = await ctx.countCreates(owner, wanted);
-  if (total <= limit) return { granted: wanted };
-  const retryAfter = Math.max(1, Math.ceil((endsAt - Date.now()) / 1000));
-  const message = `At most ${limit} uploads may be created in a minute. Try again in ${retryAfter} s.`;
-  return {
-    granted: Math.max(0, wanted - (total - limit)),
-    refusal: new Refusal('rate_limited', message, { retryAfter }),
-  };
-}
-
-/** Applies the stack's settings, the policy function and the ticket, which can only narrow the other two. */
-export async function admitUpload(
-  ctx: Context,
-  { owner, claims, ticket }: Caller,
-  { filename, contentType, size, checksum, metadata: sent }: Description,
-  origin: Pick<PolicyRequest, 'protocol' | 'partial'> & { maxSize?: number },
-): Promise<Terms> {
+  { caller, file, protocol, maxSize }: Applicant,
+  rules: Pick<FileRules, 'minFileSize' | 'maxFileSize'>,
+  about: Pick<PolicyRequest, 'contentType' | 'partial'>,
+): Promise<Omit<Terms, 'contentType' | 'typeRules'>> {
   const { config } = ctx;
-  const { protocol, partial } = origin;
+  const { owner, claims, ticket } = caller;
+  const { filename, size } = file;
   if (config.requireSize && size === undefined) throw invalid('size is required here, and was not given.');
-  if (config.requireChecksum && !checksum && !partial) throw invalid('checksum is required here, and was not given.');
-  const typeRules = partial ? [] : [config.allowedTypes, ticket?.allowedTypes].filter((rules) => rules !== undefined);
-  for (const rules of typeRules) checkDeclaredType(rules, filename, contentType);
 
-  const metadata = { ...sent, ...ticket?.metadata };
-  const ticketId = ticket?.id;
-  const question = { owner, claims, filename, size, contentType, metadata, protocol, ticketId, partial };
-  const policy = await applyPolicy(ctx, question);
-
-  const ceilings = [policy.maxFileSize ?? config.maxFileSize, ticket?.maxFileSize, origin.maxSize, MAX_OBJECT_SIZE];
+  const metadata = { ...file.metadata, ...ticket?.metadata };
+  const policy = await applyPolicy(ctx, {
+    owner,
+    claims,
+    filename,
+    size,
+    metadata,
+    protocol,
+    ticketId: ticket?.id,
+    ...about,
+  });
   const sizes = {
-    minSize: partial ? 0 : config.minFileSize,
-    maxSize: Math.min(...ceilings.filter((ceiling) => ceiling !== undefined)),
+    minSize: rules.minFileSize,
+    maxSize: Math.min(policy.maxFileSize ?? rules.maxFileSize, ticket?.maxFileSize ?? maxSize, maxSize),
   };
   const refusal = size === undefined ? undefined : sizeRefusal(sizes, size, 'invalid_request');
   if (refusal) throw refusal;
 
+  const limit = policy.quota ?? config.quota;
+  const room = limit !== undefined && size === undefined ? await requireRoom(ctx, caller, limit) : undefined;
   const folders = policy.folder?.split('/').filter(Boolean) ?? [];
   return {
     ...sizes,
-    typeRules,
     metadata: { ...metadata, ...policy.metadata },
-    quota: keepsLedger(config) ? { limit: policy.quota ?? config.quota } : undefined,
+    quota: keepsLedger(config) ? { limit, room } : undefined,
+    maxFiles: ticket?.maxFiles,
     folders: folders.length > 0 ? folders : [owner],
   };
+}
+
+/** Applies the stack's settings, the policy function and the upload link, which can only narrow the other two. */
+export async function admitFile(ctx: Context, applicant: Applicant): Promise<Terms> {
+  const { caller, file } = applicant;
+  const rules = ctx.config;
+  if (rules.requireChecksum && !file.checksum) throw invalid('checksum is required here, and was not given.');
+  const typeRules = [rules.allowedTypes, caller.ticket?.allowedTypes].filter((list) => list !== undefined);
+  const contentType = resolveContentType(file.contentType, file.filename, typeRules);
+  for (const list of typeRules) checkDeclaredType(list, file.filename, contentType);
+  return { ...(await admitBytes(ctx, applicant, rules, { contentType })), contentType, typeRules };
+}
+
+/** A piece is charged like any bytes. What holds for a file is checked when the pieces are concatenated. */
+export async function admitPiece(ctx: Context, applicant: Applicant): Promise<Terms> {
+  const { filename, contentType: declared } = applicant.file;
+  const contentType = resolveContentType(declared, filename, []);
+  const rules = { minFileSize: 0, maxFileSize: ctx.config.maxFileSize };
+  return { ...(await admitBytes(ctx, applicant, rules, { contentType, partial: true })), contentType, typeRules: [] };
 }

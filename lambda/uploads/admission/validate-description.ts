@@ -1,17 +1,12 @@
-import mime from 'mime';
-import {
-  MAX_CONTENT_TYPE_LENGTH,
-  MAX_FILENAME_BYTES,
-  MAX_METADATA_BYTES,
-  MAX_METADATA_DEPTH,
-} from '../../../protocol/limits.js';
+import { MAX_FILENAME_BYTES, MAX_METADATA_BYTES, MAX_METADATA_DEPTH } from '../../../protocol/limits.js';
 import { invalid, quoted } from '../../../protocol/refusal.js';
-import { baseName } from '../../../protocol/text.js';
-import type { Metadata } from '../../../protocol/wire.js';
+import type { CreateRequest, Metadata } from '../../../protocol/wire.js';
+import { normalizeChecksum } from '../model/checksums.js';
+import type { BaseRecord } from '../model/record.js';
 
-export const UNKNOWN_TYPE = 'application/octet-stream';
+export type Description = Pick<BaseRecord, 'filename' | 'metadata' | 'size' | 'checksum'> & { contentType?: string };
 
-export function normalizeFilename(sent: string): string {
+function normalizeFilename(sent: string): string {
   if (sent.trim() === '') throw invalid('filename must not be empty.');
   if (!sent.isWellFormed()) throw invalid(`filename must be valid Unicode; received ${quoted(sent)}.`);
   const filename = sent.normalize('NFC');
@@ -20,23 +15,6 @@ export function normalizeFilename(sent: string): string {
     throw invalid(`filename may have at most ${MAX_FILENAME_BYTES} bytes of UTF-8; received ${bytes}.`);
   }
   return filename;
-}
-
-export function typeOfName(filename: string): string | undefined {
-  const name = baseName(filename);
-  // Without the dot, the library would take a file named `png` for an image.
-  return name.includes('.') ? (mime.getType(name) ?? undefined) : undefined;
-}
-
-export function normalizeContentType(sent: string | undefined, filename: string): string {
-  const type = sent?.trim();
-  if (!type) return typeOfName(filename) ?? UNKNOWN_TYPE;
-  const [, essence, parameters = ''] = /^([\w!#$&^.+-]+\/[\w!#$&^.+-]+) *(;[ -~]*)?$/.exec(type) ?? [];
-  if (essence === undefined || type.length > MAX_CONTENT_TYPE_LENGTH) {
-    const expected = `a media type such as image/png, of at most ${MAX_CONTENT_TYPE_LENGTH} characters`;
-    throw invalid(`contentType must be ${expected}; received ${quoted(type)}.`);
-  }
-  return essence.toLowerCase() + parameters.replace(/ +/g, ' ');
 }
 
 function checkValues(value: unknown, depth: number): void {
@@ -53,4 +31,21 @@ export function checkMetadata(metadata: Metadata): Metadata {
     throw invalid(`metadata may have at most ${MAX_METADATA_BYTES} bytes as JSON; received ${bytes}.`);
   }
   return metadata;
+}
+
+/** The file as its client describes it, in the form that is stored. What its type means depends on the rules. */
+export function validateDescription({
+  filename,
+  contentType,
+  metadata = {},
+  size,
+  checksum,
+}: CreateRequest): Description {
+  return {
+    filename: normalizeFilename(filename),
+    contentType,
+    metadata: checkMetadata(metadata),
+    size,
+    checksum: normalizeChecksum(checksum),
+  };
 }

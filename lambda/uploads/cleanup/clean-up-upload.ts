@@ -1,87 +1,81 @@
-import type { AnnouncedStatus, UploadEventDetail } from '../../../protocol/backend.js';
-import { saveRefunded } from '../limits/reservations.js';
-import { chunkKey, temporaryKey, temporaryMultipart } from '../model/object-keys.js';
+import { LimitExceeded } from '../limits/limit-exceeded.js';
+import { save } from '../limits/save-record.js';
 import { mapInParallel, waitForAll } from '../model/parallel.js';
 import type { Context } from '../model/ports.js';
-import { type Ended, isPiece } from '../model/record.js';
-import { retryOnConflict, save } from '../model/record-store.js';
-import { verifiedChecksum } from '../model/to-upload.js';
+import type { Ended } from '../model/record.js';
+import { pieceIdsOf } from '../model/record.js';
+import { retryOnConflict } from '../model/record-store.js';
 import { toAborted } from '../model/transitions.js';
+import { announce } from './announce-upload.js';
+import { removeBytes } from './remove-bytes.js';
 
-function eventFor({ config }: Context, record: Ended, status: AnnouncedStatus): UploadEventDetail {
-  const { id, owner, filename, contentType, metadata, size, ticketId } = record;
-  const createdAt = new Date(record.createdAt).toISOString();
-  const upload = { instance: config.instance, id, owner, filename, contentType, metadata, size, ticketId, createdAt };
-  if (record.status === 'rejected') return { ...upload, status: 'rejected', error: record.error };
-  if (record.status !== 'ready' && record.status !== 'deleted') return { ...upload, status: 'expired' };
-  const file = {
-    ...upload,
-    bucket: config.bucket,
-    key: record.key,
-    size: record.size,
-    checksum: verifiedChecksum(record),
-  };
-  if (record.status === 'deleted' && status === 'deleted') return { ...file, status, reason: record.reason };
-  return { ...file, status: 'ready' };
-}
+/** A function that read the record just before it ended can still sign a request. */
+const SIGNING_MS = 30_000;
 
-async function announce(ctx: Context, record: Ended): Promise<void> {
-  if (ctx.config.eventBus === undefined || record.unannounced.length === 0 || isPiece(record)) return;
-  await ctx.announce(record.unannounced.map((status) => eventFor(ctx, record, status)));
-}
-
-/** Removes all that an ended upload has in the bucket, but a ready file. */
-export async function removeBytes(ctx: Context, record: Ended): Promise<void> {
-  const { config, objects, multiparts } = ctx;
-  const wasPromoted = record.status === 'ready' || record.status === 'deleted';
-  const multipart = temporaryMultipart(config, record);
-  if (multipart && !wasPromoted) await multiparts.abort(multipart);
-  if (record.transfer.kind === 'staged') {
-    for await (const keys of objects.list(chunkKey(config, record.id, ''))) await objects.remove(keys);
-  }
-  // The source goes before the copy, so that a worker that has lost its lease cannot make the copy again.
-  await objects.remove([temporaryKey(config, record)]);
-  if (record.status === 'ready' || !record.progress) return;
-  const { copyId } = record.progress;
-  if (copyId !== undefined && !wasPromoted) await multiparts.abort({ key: record.key, id: copyId });
-  await objects.remove([record.key]);
-}
-
-async function dropSources(ctx: Context, { id, transfer, status }: Ended): Promise<void> {
-  if (transfer.kind !== 'concatenated' || status === 'aborted') return;
-  await mapInParallel([...new Set(transfer.sources.map((source) => source.id))], 8, (sourceId) =>
+/** Removes the bytes of a concatenation's pieces. They stay charged for as long as its file exists. */
+async function releasePieces(ctx: Context, file: Ended): Promise<void> {
+  // The pieces of an aborted concatenation can go into another.
+  if (file.status === 'aborted') return;
+  const chargedFor = file.status === 'ready' ? file.id : undefined;
+  await mapInParallel(pieceIdsOf(file), 8, (id) =>
     retryOnConflict(async () => {
-      const source = await ctx.records.get(sourceId);
-      if (source?.status !== 'uploading') return true;
-      const dropped = await save(ctx, source, toAborted(source, id));
-      return dropped && cleanUp(ctx, dropped);
+      const piece = await ctx.records.get(id);
+      if (piece?.status === 'aborted' && piece.chargedFor === file.id && file.status !== 'ready') {
+        return save(ctx, piece, { ...piece, chargedFor });
+      }
+      // A concatenation of format 1 was processed without claiming its pieces.
+      const holder = piece?.joinedInto ?? (file.progress && file.id);
+      if (piece?.status !== 'uploading' || holder !== file.id) return true;
+      const joined = await save(ctx, piece, { ...toAborted(piece), joinedInto: file.id, chargedFor });
+      return joined && cleanUp(ctx, joined);
     }),
   );
 }
 
+/** When the last signed request of a one-request upload expires. Zero where no limit needs protecting from it. */
+function lateWritesEnd({ config }: Context, record: Ended): number {
+  if (record.lateWritesUntil !== undefined) return record.lateWritesUntil;
+  const isLimited = record.quota?.limit !== undefined || record.maxFiles !== undefined;
+  if (record.transfer.kind !== 'single' || !isLimited) return 0;
+  const closedAt = record.progress?.startedAt ?? record.dueAt ?? 0;
+  return Math.min(closedAt + SIGNING_MS + config.urlExpirySeconds * 1000, record.expiresAt);
+}
+
+/** Refunds an upload to which bytes can still come. Too many such keep their charge, which bounds those bytes. */
+async function refundEarly(ctx: Context, record: Ended, lateWritesUntil: number): Promise<Ended | undefined> {
+  const waiting = { ...record, unannounced: [], lateWritesUntil, dueAt: lateWritesUntil };
+  try {
+    return await save(ctx, record, { ...waiting, lingering: true });
+  } catch (error) {
+    if (error instanceof LimitExceeded) return save(ctx, record, waiting);
+    throw error;
+  }
+}
+
+/** Sends an ended upload's events, and removes all that it has in the bucket but a ready file. */
+export async function announceAndRemove(ctx: Context, record: Ended): Promise<void> {
+  await waitForAll([announce(ctx, record), removeBytes(ctx, record).then(() => releasePieces(ctx, record))]);
+}
+
 /** Does what an ended upload still owes. Every step can be repeated, and `dueAt` stays until all are done. */
 export async function cleanUp(ctx: Context, record: Ended): Promise<Ended> {
-  const { ticketId, status } = record;
-  const freesSlot = record.holdsSlot && ticketId !== undefined && status !== 'ready' && status !== 'deleted';
-  await waitForAll([
-    announce(ctx, record),
-    removeBytes(ctx, record),
-    dropSources(ctx, record),
-    freesSlot ? ctx.tickets.freeSlot(ticketId, record.id) : undefined,
-  ]);
+  const startedAt = Date.now();
+  await announceAndRemove(ctx, record);
+  const dueAt = record.status === 'ready' ? record.claimBy : undefined;
+  const lateWritesUntil = record.status === 'ready' ? 0 : lateWritesEnd(ctx, record);
   const saved =
-    record.status === 'ready'
-      ? await save(ctx, record, { ...record, unannounced: [], dueAt: record.claimBy })
-      : await saveRefunded(ctx, record, { ...record, unannounced: [], dueAt: undefined });
+    lateWritesUntil > startedAt
+      ? await refundEarly(ctx, record, lateWritesUntil)
+      : await save(ctx, record, { ...record, unannounced: [], dueAt });
   return saved ?? record;
 }
 
-/** For callers whose answer is already true, whether or not the tidying works now. */
+/** For callers whose answer is already true, whether or not the clean-up works now. */
 export async function tryCleanUp(ctx: Context, record: Ended): Promise<Ended> {
   try {
     return await cleanUp(ctx, record);
   } catch (error) {
-    ctx.telemetry.fault('Tidying is left to the sweep', error, { uploadId: record.id, owner: record.owner });
+    ctx.telemetry.fault('Cleaning up is left to the sweep', error, { uploadId: record.id, owner: record.owner });
     return record;
   }
 }

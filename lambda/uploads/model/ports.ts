@@ -1,13 +1,19 @@
 import type { PolicyRequest, UploadEventDetail } from '../../../protocol/backend.js';
 import type { MetricName, ServiceConfig } from '../../../protocol/deployment.js';
 import type { StoredPart, Target } from '../../../protocol/wire.js';
-import type { TicketRecord, UploadRecord } from './record.js';
+import type { Amounts, Scope, TicketRecord, UploadRecord } from './record.js';
 
-export type DueItem = { uploadId: string } | { accountOf: string } | { slotsOf: string };
+/** `id` is the owner, or the upload link's id. */
+export interface AccountKey {
+  scope: Scope;
+  id: string;
+}
+
+export type DueItem = { uploadId: string } | { account: AccountKey };
 
 export interface Records {
   get(id: string): Promise<UploadRecord | undefined>;
-  /** Leaves out those that are missing or unreadable, and may lag behind. */
+  /** Leaves out those that are missing or unreadable. */
   getMany(ids: string[]): Promise<UploadRecord[]>;
   /** False when the stored revision is not `expected`; undefined expects no record at all. */
   put(record: UploadRecord, expected: string | undefined): Promise<boolean>;
@@ -23,12 +29,12 @@ export interface Records {
   due(by: number): AsyncIterable<DueItem[]>;
 }
 
-/** A change of usage that is waiting for its upload's record to accept it. */
+/** A change of an account that waits for its upload's record to accept it. */
 export interface LedgerEntry {
   id: string;
   uploadId: string;
   /** Negative for a refund. */
-  bytes: number;
+  changes: Amounts;
   /** The revision that the accepting write expects. */
   revision?: string;
   /** When its writer is certain to be dead. */
@@ -36,7 +42,9 @@ export interface LedgerEntry {
 }
 
 export interface Account {
-  usedBytes: number;
+  /** Includes the charges of open entries, but not their refunds. */
+  totals: Amounts;
+  /** The quota that applied to the last charge. */
   quotaBytes?: number;
   entries: LedgerEntry[];
   /** Counts the entries ever opened. */
@@ -44,18 +52,24 @@ export interface Account {
 }
 
 export interface Ledger {
-  read(owner: string): Promise<Account>;
-  /** Notes the entry and counts a charge at once. False when that would pass `limit`, or the entry is there already. */
-  open(owner: string, entry: LedgerEntry, limit?: number): Promise<boolean>;
-  /** Removes the entry and adds `bytes` to the usage, at most once. */
-  close(owner: string, entryId: string, bytes: number): Promise<void>;
-  /** Takes the account out of the sweep's way, unless an entry was opened since it was read. */
-  rest(owner: string, account: Account): Promise<void>;
+  read(key: AccountKey): Promise<Account>;
+  /** Stores the entry and counts its charges at once. Undefined if that would pass a limit, or it is stored already. */
+  open(key: AccountKey, entry: LedgerEntry, limits: Amounts): Promise<Account | undefined>;
+  /** Removes the entry and adds `changes` to the totals, at most once. */
+  close(key: AccountKey, entryId: string, changes: Amounts): Promise<void>;
+  /** Takes the account off the sweep's list, unless an entry was opened since it was read. */
+  markSettled(key: AccountKey, account: Account): Promise<void>;
 }
 
-export interface UncheckedSlots {
-  uploadIds: string[];
-  dueAt: number;
+/** Where a sweep that ran out of time stopped: in which listing of the bucket, and after which key. */
+export interface SweepPosition {
+  listing: number;
+  after?: string;
+}
+
+export interface SweepProgress {
+  read(): Promise<SweepPosition>;
+  write(position: SweepPosition): Promise<void>;
 }
 
 export interface TicketStore {
@@ -63,13 +77,6 @@ export interface TicketStore {
   put(ticket: TicketRecord): Promise<void>;
   /** False when the owner has no such ticket. */
   revoke(id: string, owner: string): Promise<boolean>;
-  /** False when `maxFiles` other uploads hold one. */
-  takeSlot(ticket: TicketRecord, uploadId: string): Promise<boolean>;
-  freeSlot(ticketId: string, uploadId: string): Promise<void>;
-  /** The slots taken since the last check, once no create can still be at work on one. */
-  uncheckedSlots(ticketId: string): Promise<UncheckedSlots | undefined>;
-  /** Frees those in `unused`. Does nothing if a slot was taken since they were read. */
-  endSlotCheck(ticketId: string, slots: UncheckedSlots, unused: string[]): Promise<void>;
 }
 
 /** Adds to the owner's creates in the current minute; answers the new total and the minute's end. */
@@ -115,8 +122,8 @@ export interface Objects {
   put(key: string, bytes: Uint8Array): Promise<void>;
   copy(source: Source, key: string, headers: ObjectHeaders): Promise<boolean>;
   remove(keys: string[]): Promise<void>;
-  /** In pages. */
-  list(prefix: string): AsyncIterable<string[]>;
+  /** In pages, in the order of the keys. */
+  list(prefix: string, after?: string): AsyncIterable<string[]>;
 }
 
 export interface Multiparts {
@@ -126,8 +133,8 @@ export interface Multiparts {
   listParts(of: Multipart, after: number): Promise<{ parts: StoredPart[]; next?: number } | undefined>;
   seal(multipart: Multipart, parts: CopiedPart[]): Promise<'sealed' | 'gone' | 'part-too-small'>;
   abort(multipart: Multipart): Promise<void>;
-  /** In pages. */
-  list(prefix: string): AsyncIterable<Multipart[]>;
+  /** In pages, in the order of the keys. */
+  list(prefix: string, after?: string): AsyncIterable<Multipart[]>;
 }
 
 export interface Digest {
@@ -172,6 +179,7 @@ export interface Services extends BasicServices {
   objects: Objects;
   multiparts: Multiparts;
   countCreates: CountCreates;
+  sweepProgress: SweepProgress;
   enqueue(uploadId: string, delaySeconds: number): Promise<void>;
   announce(events: UploadEventDetail[]): Promise<void>;
   askPolicy(request: PolicyRequest): Promise<unknown>;

@@ -1,13 +1,13 @@
 import { Refusal } from '../../../protocol/refusal.js';
 import { ID_PATTERN, randomId } from './ids.js';
 import type { BasicContext, Clock } from './ports.js';
-import { type Caller, isPiece, type Uploading, type UploadRecord } from './record.js';
+import type { Caller, Uploading, UploadRecord } from './record.js';
 import { isOverdue } from './transitions.js';
 
 const MAX_LOST_RACES = 20;
 
-/** Writes `next` only over exactly `previous`. Undefined means that somebody else wrote first. */
-export async function save<T extends UploadRecord>(
+/** Writes `next` only over exactly `previous`, and reserves nothing: see `save`. Undefined if somebody wrote first. */
+export async function writeRecord<T extends UploadRecord>(
   ctx: BasicContext,
   previous: UploadRecord | undefined,
   next: T,
@@ -28,14 +28,14 @@ function report({ telemetry }: BasicContext, record: UploadRecord): void {
     if (record.progress) telemetry.count('TimeToReady', Date.now() - record.progress.startedAt);
   }
   if (status === 'rejected') telemetry.count('UploadsRejected');
-  if (status === 'expired' && !isPiece(record)) telemetry.count('UploadsExpired');
+  if (record.status === 'expired' && record.unannounced.length > 0) telemetry.count('UploadsExpired');
   if (status === 'failed') telemetry.count('UploadsFailed');
 }
 
 /** Repeats a read, a decision and a `save` until the save is not overtaken. */
-export async function retryOnConflict<T>(attempt: () => Promise<T | undefined>): Promise<T> {
+export async function retryOnConflict<T>(attempt: (lostSoFar: number) => Promise<T | undefined>): Promise<T> {
   for (let lost = 0; lost < MAX_LOST_RACES; lost++) {
-    const result = await attempt();
+    const result = await attempt(lost);
     if (result !== undefined) return result;
   }
   throw new Refusal('unavailable', 'Too many requests are changing this upload at once. Try again.', { retryAfter: 1 });

@@ -30,6 +30,8 @@ export interface MultipartTransfer {
   kind: 'multipart';
   multipartId?: string;
   clientCuts?: true;
+  /** Where the file's size is unknown: the longest length that was signed for each part. */
+  signedLengths?: PartRun[];
 }
 
 /** Chunks relayed by a function. The first `joinedParts` parts are in the multipart upload, the rest in `chunks`. */
@@ -39,7 +41,7 @@ export interface StagedTransfer {
   offset: number;
   joinedParts: number;
   chunks: Chunk[];
-  /** Never becomes a file by itself, only as a source of a concatenation. */
+  /** A piece: it never becomes a file by itself, only as a source of a concatenation. */
   partial?: true;
 }
 
@@ -47,9 +49,18 @@ export interface ConcatenatedTransfer {
   kind: 'concatenated';
   multipartId?: string;
   sources: { id: string; size: number }[];
+  /** What the pieces are charged, which the file is not charged again. */
+  chargedToPieces?: number;
 }
 
 export type Transfer = SingleTransfer | MultipartTransfer | StagedTransfer | ConcatenatedTransfer;
+
+/** An owner's account counts bytes, and an upload link's counts files. */
+export type Scope = 'owner' | 'ticket';
+
+/** `lingering…` count ended uploads whose signed request can still be used. */
+export type Counter = 'usedBytes' | 'lingeringBytes' | 'places' | 'lingeringPlaces' | 'pieceBytes';
+export type Amounts = Partial<Record<Counter, number>>;
 
 /** What holds in every state. */
 export interface BaseRecord {
@@ -58,14 +69,14 @@ export interface BaseRecord {
   revision: string;
   owner: string;
   ticketId?: string;
-  /** Counts against its ticket's `maxFiles`. */
-  holdsSlot?: true;
+  /** Its upload link's limit, if that has one. */
+  maxFiles?: number;
   /** Of the create request, to tell a repeated `requestId` from a reused one. */
   fingerprint?: string;
   filename: string;
   contentType: string;
   metadata: Metadata;
-  /** Headers that a dialect has to give back as they came. */
+  /** Headers that a protocol has to give back as they came. */
   echo?: Record<string, string>;
   size?: number;
   partSize: number;
@@ -82,9 +93,14 @@ export interface BaseRecord {
   typeRules: string[][];
   /** Present when the file counts towards its owner's usage. `room` was free when an upload of unknown size began. */
   quota?: { limit?: number; room?: number };
-  /** The ledger entries that this record has accepted. */
-  charge?: { entryId: string; bytes: number };
-  refundId?: string;
+  /** While the size is unknown or not enforced: the most bytes that have been signed for, announced or seen. */
+  expectedBytes?: number;
+  /** What the accounts hold for this upload. */
+  reserved?: Amounts;
+  /** The ledger entries that this record has accepted, and that may still be open. */
+  acceptedEntries?: Partial<Record<Scope, string[]>>;
+  /** Of a piece: the concatenation that has claimed it. */
+  joinedInto?: string;
   createdAt: number;
   expiresAt: number;
 }
@@ -117,6 +133,10 @@ interface PendingCleanup {
   unannounced: AnnouncedStatus[];
   /** Present once processing has begun, and so something may be at the permanent key. */
   progress?: Progress;
+  /** Until then a signed request, or a worker that was interrupted, can still write to the bucket. */
+  lateWritesUntil?: number;
+  /** Its bytes are gone and it is refunded, but `lateWritesUntil` has not passed. */
+  lingering?: true;
 }
 
 export type Uploading = BaseRecord & { status: 'uploading'; dueAt: number };
@@ -133,9 +153,18 @@ export type Processing = BaseRecord & {
 export type Failed = BaseRecord & { status: 'failed'; size: number; progress: Progress; error: Reason; dueAt: number };
 export type Ready = BaseRecord & PendingCleanup & { status: 'ready'; size: number; claimBy?: number };
 export type Deleted = BaseRecord &
-  PendingCleanup & { status: 'deleted'; size: number; reason: 'requested' | 'unclaimed' };
+  PendingCleanup & {
+    status: 'deleted';
+    size: number;
+    reason: 'requested' | 'unclaimed';
+  };
 export type Rejected = BaseRecord & PendingCleanup & { status: 'rejected'; error: Reason };
-export type Aborted = BaseRecord & PendingCleanup & { status: 'aborted'; joinedInto?: string };
+export type Aborted = BaseRecord &
+  PendingCleanup & {
+    status: 'aborted';
+    /** Of a piece: the ready file that holds its bytes. The piece keeps its charge as long as that file exists. */
+    chargedFor?: string;
+  };
 export type Expired = BaseRecord & PendingCleanup & { status: 'expired' };
 
 export type Ended = Ready | Deleted | Rejected | Aborted | Expired;
@@ -147,6 +176,10 @@ export function hasEnded(record: UploadRecord): record is Ended {
 
 export function isPiece({ transfer }: Pick<BaseRecord, 'transfer'>): boolean {
   return transfer.kind === 'staged' && transfer.partial === true;
+}
+
+export function pieceIdsOf({ transfer }: BaseRecord): string[] {
+  return transfer.kind === 'concatenated' ? [...new Set(transfer.sources.map(({ id }) => id))] : [];
 }
 
 /** Still open, and nobody will call complete. */
@@ -170,6 +203,7 @@ export interface TicketRecord {
   id: string;
   owner: string;
   claims: Record<string, string>;
+  issuedAt?: number;
   expiresAt: number;
   revoked?: true;
   maxFileSize?: number;

@@ -12,6 +12,7 @@ import type {
   Uploading,
   UploadRecord,
 } from './record.js';
+import { isPiece } from './record.js';
 
 // The state machine: each function's parameter lists the states that it may leave.
 
@@ -35,6 +36,11 @@ export function toReady(record: Processing, claimBy: number | undefined): Ready 
   return { ...ending(record), status: 'ready', size: record.size, claimBy, unannounced: ['ready'] };
 }
 
+/** Undefined keeps the file for good. */
+export function withClaimBy(record: Ready, claimBy: number | undefined): Ready {
+  return { ...record, claimBy, dueAt: record.unannounced.length > 0 ? record.dueAt : claimBy };
+}
+
 export function toRejected(record: Uploading | Processing, { code, message }: Reason): Rejected {
   return { ...ending(record), status: 'rejected', error: { code, message }, unannounced: ['rejected'] };
 }
@@ -46,12 +52,12 @@ export function toFailed(record: Processing): Failed {
   return { ...baseOf(record), status: 'failed', size, progress, error, dueAt: expiresAt };
 }
 
-export function toAborted(record: Uploading | Failed, joinedInto?: string): Aborted {
-  return { ...ending(record), status: 'aborted', joinedInto, unannounced: [] };
+export function toAborted(record: Uploading | Failed): Aborted {
+  return { ...ending(record), status: 'aborted', unannounced: [] };
 }
 
 export function toExpired(record: Uploading | Failed): Expired {
-  return { ...ending(record), status: 'expired', unannounced: ['expired'] };
+  return { ...ending(record), status: 'expired', unannounced: isPiece(record) ? [] : ['expired'] };
 }
 
 export function toDeleted(record: Ready, reason: Deleted['reason']): Deleted {

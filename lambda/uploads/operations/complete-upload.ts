@@ -3,15 +3,15 @@ import { MAX_PART_RUNS } from '../../../protocol/limits.js';
 import { countParts } from '../../../protocol/parts.js';
 import { invalid, Refusal } from '../../../protocol/refusal.js';
 import type { CompleteRequest, DeclaredChecksum, PartRun, StoredPart } from '../../../protocol/wire.js';
-import { tryCleanUp } from '../cleanup/clean-up-upload.js';
 import { sizeMismatch, sizeRefusal } from '../limits/size-limits.js';
 import { normalizeChecksum } from '../model/checksums.js';
 import { unevenRuns } from '../model/part-sizes.js';
 import type { Context } from '../model/ports.js';
 import type { Caller, Processing, Ready, Uploading, UploadRecord } from '../model/record.js';
-import { findUpload, isOutOfTime, retryOnConflict, save, wrongState } from '../model/record-store.js';
-import { isOverdue, toProcessing, toRejected } from '../model/transitions.js';
-import { processOrEnqueue } from '../processing/process-upload.js';
+import { findUpload, isOutOfTime, retryOnConflict, wrongState } from '../model/record-store.js';
+import { isOverdue, toProcessing } from '../model/transitions.js';
+import { processOrEnqueue, reject } from '../processing/process-upload.js';
+import { claimPieces } from '../receiving/claim-pieces.js';
 import { findReceivedBytes } from '../receiving/find-received-bytes.js';
 
 /** Two declarations that disagree are the caller's slip, not the file's fault, so the upload stays as it is. */
@@ -57,10 +57,8 @@ async function begin(ctx: Context, record: Uploading, request: CompleteRequest):
   const { size, parts, object } = received;
   const declaredSize = record.size ?? request.size ?? size;
   const refusal = declaredSize === size ? sizeRefusal(record, size, 'size_mismatch') : sizeMismatch(declaredSize, size);
-  if (refusal) {
-    const rejected = await save(ctx, record, toRejected(record, refusal));
-    return rejected && tryCleanUp(ctx, rejected);
-  }
+  const reason = refusal ?? (await claimPieces(ctx, record));
+  if (reason) return reject(ctx, record, reason);
   const checksum = finalChecksum(record, request);
   const next: Processing = {
     ...toProcessing(record, size, { startedAt: Date.now(), etag: object?.etag }),
@@ -119,7 +117,7 @@ export function requireAccepted(record: UploadRecord): Ready | Processing {
   throw wrongState(record, 'be completed');
 }
 
-/** For the dialects, whose clients take any 2xx to mean that the file is there. */
+/** For the other protocols, whose clients take any 2xx to mean that the file is there. */
 export async function completeAndWait(
   ctx: Context,
   caller: Caller,

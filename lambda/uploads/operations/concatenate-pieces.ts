@@ -1,13 +1,22 @@
 import { MAX_CONCATENATED_UPLOADS } from '../../../protocol/limits.js';
-import { invalid, Refusal } from '../../../protocol/refusal.js';
+import { invalid } from '../../../protocol/refusal.js';
+import { save } from '../limits/save-record.js';
 import { derivedId } from '../model/ids.js';
 import { mapInParallel } from '../model/parallel.js';
+import { totalSize } from '../model/part-sizes.js';
 import type { Context } from '../model/ports.js';
 import { type Caller, isPiece, type UploadRecord } from '../model/record.js';
-import { findUpload, notFound, requireOpen, retryOnConflict, save } from '../model/record-store.js';
+import { findUpload, notFound, requireOpen, retryOnConflict } from '../model/record-store.js';
+import { isClaimed, pieceIsTaken } from '../receiving/claim-pieces.js';
 import { createUpload, type NewUpload } from './create-upload.js';
 
-/** Creates the upload that is these finished partial uploads in a row. Repeating it gives the same upload. */
+async function requireUnused(ctx: Context, piece: UploadRecord): Promise<void> {
+  if (piece.status === 'aborted') throw piece.joinedInto === undefined ? notFound() : pieceIsTaken(piece.id);
+  if (await isClaimed(ctx, piece)) throw pieceIsTaken(piece.id);
+  requireOpen(piece, 'be concatenated');
+}
+
+/** Creates the upload that is these finished pieces in a row. Repeating it gives the same upload. */
 export async function concatenate(
   ctx: Context,
   caller: Caller,
@@ -19,20 +28,26 @@ export async function concatenate(
   }
   const requestId = derivedId('concatenation', sourceIds, request.filename, request.metadata);
   const ownId = derivedId(caller.owner, caller.ticket?.id, requestId);
+  const charges = new Map<string, number>();
   const sources = await mapInParallel(sourceIds, 16, async (id) => {
-    const source = await findUpload(ctx, caller, id);
-    if (source.transfer.kind !== 'staged' || !isPiece(source)) throw invalid(`Upload ${id} is not a partial upload.`);
-    if (source.transfer.offset !== source.size) throw invalid(`Partial upload ${id} is not finished.`);
-    if (source.status !== 'aborted') requireOpen(source, 'be concatenated');
-    else if (source.joinedInto === undefined) throw notFound();
-    else if (source.joinedInto !== ownId) throw new Refusal('expired', `Partial upload ${id} went into another file.`);
-    return { id, size: source.transfer.offset };
+    const piece = await findUpload(ctx, caller, id);
+    if (piece.transfer.kind !== 'staged' || !isPiece(piece)) throw invalid(`Upload ${id} is not a partial upload.`);
+    if (piece.transfer.offset !== piece.size) throw invalid(`Partial upload ${id} is not finished.`);
+    if (piece.joinedInto !== ownId) await requireUnused(ctx, piece);
+    charges.set(id, Math.min(piece.size, piece.reserved?.usedBytes ?? 0));
+    return { id, size: piece.size };
   });
-  const size = sources.reduce((sum, source) => sum + source.size, 0);
+  const chargedToPieces = [...charges.values()].reduce((sum, bytes) => sum + bytes, 0);
+  const size = totalSize(sources);
   if (request.size !== undefined && request.size !== size) {
     throw invalid(`size was declared as ${request.size}, but the partial uploads hold ${size} bytes.`);
   }
-  return createUpload(ctx, caller, { ...request, size, requestId, delivery: { by: 'concatenation', sources } });
+  return createUpload(ctx, caller, {
+    ...request,
+    size,
+    requestId,
+    delivery: { by: 'concatenation', sources, chargedToPieces },
+  });
 }
 
 /** A piece that went into a file is still reported as finished, until its client terminates it. */

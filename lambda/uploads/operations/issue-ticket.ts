@@ -13,8 +13,9 @@ export async function issueTicket(ctx: BasicContext, caller: Caller, request: Ti
   const metadata = request.metadata && checkMetadata(request.metadata);
   const secret = randomBytes(24).toString('base64url');
   const id = derivedId(secret);
-  const expiresAt = Date.now() + expiresIn * 1000;
-  await ctx.tickets.put({ id, owner, claims, expiresAt, maxFileSize, maxFiles, allowedTypes, metadata });
+  const issuedAt = Date.now();
+  const expiresAt = issuedAt + expiresIn * 1000;
+  await ctx.tickets.put({ id, owner, claims, issuedAt, expiresAt, maxFileSize, maxFiles, allowedTypes, metadata });
   ctx.telemetry.audit('Ticket is issued', { ticketId: id, owner });
   const endpoint = ctx.config.apiUrl + TICKET_PREFIX.replace('{ticket}', secret);
   return { id, endpoint, expiresAt: new Date(expiresAt).toISOString() };

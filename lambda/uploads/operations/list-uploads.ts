@@ -8,6 +8,8 @@ import { statusOf, toUpload } from '../model/to-upload.js';
 
 /** Bounds the work of one call. A page may thus be short, or empty, and still have a cursor. */
 const MAX_EXAMINED = 5000;
+/** Between the function that issued a link and one that created an upload under it. */
+const CLOCK_SKEW_MS = 60_000;
 
 type Position = Pick<UploadRecord, 'createdAt' | 'id'>;
 
@@ -32,13 +34,17 @@ export function readCursor(cursor: string): Position {
 export async function listUploads(ctx: BasicContext, caller: Caller, query: ListQuery): Promise<UploadPage> {
   const { status, limit = DEFAULT_PAGE_SIZE } = query;
   const after = query.cursor === undefined ? undefined : readCursor(query.cursor);
-  const pageSize = status || caller.ticket ? 500 : limit + 1;
+  const { ticket } = caller;
+  const oldest = (ticket?.issuedAt ?? 0) - CLOCK_SKEW_MS;
   const found: UploadRecord[] = [];
   let examined = 0;
+  // Only ever a record that the caller may see, since the cursor gives away its id and its time.
   let last: Position | undefined;
   let cursor: string | undefined;
-  for await (const record of ctx.records.ofOwner(caller.owner, after, pageSize)) {
-    const matches = isVisible(record, caller) && (!status || statusOf(record) === status);
+  for await (const record of ctx.records.ofOwner(caller.owner, after, status || ticket ? 500 : limit + 1)) {
+    if (record.createdAt < oldest) break;
+    if (!isVisible(record, caller)) continue;
+    const matches = !status || statusOf(record) === status;
     if (last && ((matches && found.length === limit) || examined === MAX_EXAMINED)) {
       cursor = writeCursor(last);
       break;

@@ -7,16 +7,14 @@ import { findUpload } from '../model/record-store.js';
 import { abortUpload } from './abort-upload.js';
 import { completeAndWait } from './complete-upload.js';
 import { createUpload } from './create-upload.js';
-import { deleteFile } from './delete-file.js';
+import { withdrawFile } from './delete-file.js';
 
 const WIDTH = 8;
 
 async function withdraw(ctx: Context, caller: Caller, id: string): Promise<void> {
   try {
-    const { status, holdsSlot, ticketId } = await findUpload(ctx, caller, id);
-    await (status === 'ready' ? deleteFile : abortUpload)(ctx, caller, id);
-    // A deleted file keeps its place under a ticket, but this one was never delivered.
-    if (holdsSlot && ticketId !== undefined) await ctx.tickets.freeSlot(ticketId, id);
+    const { status } = await findUpload(ctx, caller, id);
+    await (status === 'ready' ? withdrawFile : abortUpload)(ctx, caller, id);
   } catch (error) {
     ctx.telemetry.fault('A file of a refused form could not be withdrawn', error, {
       uploadId: id,

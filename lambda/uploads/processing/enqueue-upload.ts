@@ -1,6 +1,6 @@
+import { save } from '../limits/save-record.js';
 import type { Context } from '../model/ports.js';
 import type { Processing, UploadRecord } from '../model/record.js';
-import { save } from '../model/record-store.js';
 
 /** How long a message may wait in the queue before a repeated complete, or the sweep, sends another. */
 const QUEUE_PATIENCE_MS = 30_000;

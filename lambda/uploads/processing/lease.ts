@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
+import { save } from '../limits/save-record.js';
 import type { Context } from '../model/ports.js';
 import type { Processing, Progress, UploadRecord } from '../model/record.js';
-import { save } from '../model/record-store.js';
 
 /*
  *   taken     renewed   renewed   (the holder dies)       anybody may take it
@@ -47,10 +47,10 @@ export class Lease {
     if (this.isLost) throw new LeaseLost();
   }
 
-  update(change: (record: Processing) => Processing, write: typeof save<Processing> = save): Promise<void> {
+  update(change: (record: Processing) => Processing): Promise<void> {
     return this.inTurn(async () => {
       this.check();
-      this.record = this.kept(await write(this.ctx, this.record, renewed(change(this.record))));
+      this.record = this.kept(await save(this.ctx, this.record, renewed(change(this.record))));
     });
   }
 

@@ -1,9 +1,13 @@
 import { MAX_INLINE_SIZE } from '../../../protocol/limits.js';
 import { Refusal } from '../../../protocol/refusal.js';
-import { removeBytes, tryCleanUp } from '../cleanup/clean-up-upload.js';
+import { tryCleanUp } from '../cleanup/clean-up-upload.js';
+import { removeBytes } from '../cleanup/remove-bytes.js';
+import { LimitExceeded } from '../limits/limit-exceeded.js';
+import { save } from '../limits/save-record.js';
 import type { Context } from '../model/ports.js';
+import type { Ended, Reason, Uploading } from '../model/record.js';
 import { hasEnded, type Processing, type UploadRecord } from '../model/record.js';
-import { findUpload, isOutOfTime, save } from '../model/record-store.js';
+import { findUpload, isOutOfTime } from '../model/record-store.js';
 import { toFailed, toReady, toRejected } from '../model/transitions.js';
 import type { ReceivedBytes } from '../receiving/find-received-bytes.js';
 import { enqueueUpload } from './enqueue-upload.js';
@@ -36,7 +40,7 @@ async function attempt(ctx: Context, lease: Lease, received: ReceivedBytes | und
 
 async function afterLosingLease(ctx: Context, id: string): Promise<UploadRecord> {
   const record = await findUpload(ctx, undefined, id);
-  // This worker's copy may have landed after the upload was tidied away.
+  // This worker's copy may have landed after the upload was cleaned up.
   if (hasEnded(record)) await removeBytes(ctx, record);
   else if (record.status === 'processing') await requeue(ctx, record);
   return record;
@@ -65,6 +69,19 @@ async function run(
   }
 }
 
+export async function reject(ctx: Context, record: Uploading | Processing, reason: Reason): Promise<Ended | undefined> {
+  const rejected = await save(ctx, record, toRejected(record, reason));
+  return rejected && tryCleanUp(ctx, rejected);
+}
+
+/** A file whose size was unknown is charged in full by the write that starts its processing. */
+function rejectIfOverLimit(ctx: Context, previous: UploadRecord, error: unknown): Promise<Ended | undefined> {
+  if (error instanceof LimitExceeded && (previous.status === 'uploading' || previous.status === 'processing')) {
+    return reject(ctx, previous, error);
+  }
+  throw error;
+}
+
 /** Processes a small file at once, and queues a large one. Undefined means that somebody else wrote first. */
 export function processOrEnqueue(
   ctx: Context,
@@ -73,10 +90,11 @@ export function processOrEnqueue(
   received?: ReceivedBytes,
 ): Promise<UploadRecord | undefined> {
   const isQuick = next.size <= MAX_INLINE_SIZE && !isOutOfTime(ctx);
-  return isQuick ? run(ctx, previous, next, received) : enqueueUpload(ctx, previous, next);
+  const started = isQuick ? run(ctx, previous, next, received) : enqueueUpload(ctx, previous, next);
+  return started.catch((error: unknown) => rejectIfOverLimit(ctx, previous, error));
 }
 
-export async function runOrRequeue(ctx: Context, record: Processing): Promise<void> {
+export async function processOrRequeue(ctx: Context, record: Processing): Promise<void> {
   if (record.heldUntil > Date.now()) await requeue(ctx, record);
-  else await run(ctx, record, record);
+  else await run(ctx, record, record).catch((error: unknown) => rejectIfOverLimit(ctx, record, error));
 }

@@ -67,6 +67,8 @@ async function build(
   received: ReceivedBytes | undefined,
 ): Promise<void> {
   const { transfer } = record;
+  // S3 seals no upload without a part, and some compatible stores take no empty part.
+  if (record.size === 0) return ctx.objects.put(temporaryKey(ctx.config, record), new Uint8Array());
   if (transfer.kind === 'staged') return assemble(ctx, lease, record, chunkSegments(ctx, record.id, transfer.chunks));
   if (transfer.kind === 'concatenated') return assemble(ctx, lease, record, await sourcePieces(ctx, lease, transfer));
   const multipart = temporaryMultipart(ctx.config, record);
@@ -81,7 +83,7 @@ async function sealRecord(
   received: ReceivedBytes | undefined,
 ): Promise<ObjectInfo> {
   const key = temporaryKey(ctx.config, record);
-  // Right after the arrival was inspected, nobody can have sealed it yet.
+  // Right after the received bytes were listed, nobody can have sealed it yet.
   const sealed = received ? received.object : await ctx.objects.head(key);
   if (sealed) return sealed;
   await build(ctx, lease, record, received);

@@ -1,5 +1,4 @@
 import { Refusal } from '../../../protocol/refusal.js';
-import { owesCharge, saveCharged } from '../limits/reservations.js';
 import { sizeMismatch } from '../limits/size-limits.js';
 import { temporaryKey } from '../model/object-keys.js';
 import type { Context, ObjectInfo } from '../model/ports.js';
@@ -36,7 +35,6 @@ async function checkAndCopy(ctx: Context, lease: Lease, object: ObjectInfo): Pro
 
 /** Everything between complete and ready. Each step can be repeated; a `Refusal` rejects the file. */
 export async function runSteps(ctx: Context, lease: Lease, received: ReceivedBytes | undefined): Promise<void> {
-  if (owesCharge(lease.record)) await lease.update((record) => record, saveCharged);
   try {
     await checkAndCopy(ctx, lease, await seal(ctx, lease, received));
   } catch (error) {

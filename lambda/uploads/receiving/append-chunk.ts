@@ -1,11 +1,11 @@
 import { invalid, Refusal } from '../../../protocol/refusal.js';
-import { requireRoom, saveCharged } from '../limits/reservations.js';
+import { reserveBytes, save } from '../limits/save-record.js';
 import { sizeRefusal, tooLarge } from '../limits/size-limits.js';
 import { randomId } from '../model/ids.js';
 import { chunkKey, temporaryMultipart } from '../model/object-keys.js';
 import type { Context } from '../model/ports.js';
 import type { Chunk, StagedTransfer, Uploading, UploadRecord } from '../model/record.js';
-import { findUpload, notFound, requireOpen, retryOnConflict, save } from '../model/record-store.js';
+import { findUpload, notFound, requireOpen, retryOnConflict } from '../model/record-store.js';
 import { chunkSegments, readSegments } from './read-segments.js';
 
 /*
@@ -50,12 +50,6 @@ export function wrongOffset(actual: number, received: number): Refusal {
   return new Refusal('wrong_state', `The upload is at offset ${actual}; received ${received}.`);
 }
 
-/** An upload of unknown size is charged only once it has one, but must not pile up more than could ever fit. */
-async function requireRoomSoFar(ctx: Context, { owner, quota }: Staging, bytesSoFar: number): Promise<void> {
-  if (quota?.limit !== undefined && bytesSoFar > (quota.room ?? 0))
-    await requireRoom(ctx, owner, quota.limit, bytesSoFar);
-}
-
 async function stage(ctx: Context, id: string, start: number, bytes: Uint8Array): Promise<Chunk> {
   const chunk = { name: `${start}-${randomId().slice(0, 16)}`, start, size: bytes.length };
   await ctx.objects.put(chunkKey(ctx.config, id, chunk.name), bytes);
@@ -91,20 +85,31 @@ async function join(ctx: Context, record: Staging): Promise<Staging | undefined>
 /** Adds bytes at the end of a staged upload. When this resolves they are stored, and the record says so. */
 export async function append(ctx: Context, found: UploadRecord, appendix: Appendix): Promise<Staging> {
   const { offset, bytes } = appendix;
-  let known: UploadRecord | undefined = found;
   let chunk: Chunk | undefined;
-  return retryOnConflict(async () => {
-    const current = checked(known ?? (await findUpload(ctx, undefined, found.id)), appendix);
-    known = undefined;
+  const attempt = async (lost: number): Promise<Staging | undefined> => {
+    const current = checked(lost === 0 ? found : await findUpload(ctx, undefined, found.id), appendix);
     const size = current.size ?? appendix.size;
     if (bytes.length === 0 && size === current.size) return current;
-    if (size === undefined) await requireRoomSoFar(ctx, current, offset + bytes.length);
+    const reserved = await reserveBytes(ctx, current, size ?? offset + bytes.length);
     // Joining comes first, so that its failure is not taken for the loss of this chunk.
-    const record = await join(ctx, current);
+    const record = reserved && (await join(ctx, reserved));
     if (!record) return undefined;
     if (bytes.length > 0) chunk ??= await stage(ctx, record.id, offset, bytes);
     const chunks = chunk ? [...record.transfer.chunks, chunk] : record.transfer.chunks;
     const transfer = { ...record.transfer, offset: offset + bytes.length, chunks };
-    return saveCharged(ctx, record, { ...record, size, transfer });
-  });
+    return save(ctx, record, { ...record, size, transfer });
+  };
+  try {
+    return await retryOnConflict(attempt);
+  } catch (error) {
+    // Of several requests for one offset, one is listed. The bytes of the others are charged to nobody.
+    if (chunk && error instanceof Refusal) await removeUnlisted(ctx, found.id, chunk);
+    throw error;
+  }
+}
+
+async function removeUnlisted(ctx: Context, id: string, { name }: Chunk): Promise<void> {
+  const transfer = (await ctx.records.get(id))?.transfer;
+  const isListed = transfer?.kind === 'staged' && transfer.chunks.some((chunk) => chunk.name === name);
+  if (!isListed) await ctx.objects.remove([chunkKey(ctx.config, id, name)]);
 }

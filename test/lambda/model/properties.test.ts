@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parse } from '../../../lambda/http/parse.js';
 import { CompleteBody, CreateBody, SignPartsBody, TicketBody } from '../../../lambda/http/schemas.js';
-import { validateDescription } from '../../../lambda/uploads/admission/admit-upload.js';
+import { validateDescription } from '../../../lambda/uploads/admission/validate-description.js';
 import { readDigest } from '../../../lambda/uploads/model/checksums.js';
 import { headersFor } from '../../../lambda/uploads/model/download-urls.js';
 import { permanentKey, uploadIdIn } from '../../../lambda/uploads/model/object-keys.js';
