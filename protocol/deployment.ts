@@ -63,8 +63,12 @@ export interface ServiceConfig extends FileRules {
   publicPrefix?: string;
   /** With no slash at the end. A file's URL is this, a slash and its key; with kinds, only a public file's. */
   publicBaseUrl?: string;
-  /** The web function's address, with no slash at the end. Given to `Tus` and `Tickets` when `streaming` is on. */
+  /** The web function's address, with no slash at the end. Present when `streaming` is on. */
   streamUrl?: string;
+  /** In place of `streamUrl`, where naming it would be a dependency cycle: the secret that holds it. */
+  streamUrlSecret?: string;
+  /** Given to the web function alone, which has no API Gateway to route and to answer CORS for it. */
+  web?: { allowedOrigins: string[]; protocols: string[]; tickets: boolean; timeoutSeconds: number };
 }
 
 /** The table has one string key, and no sort key. */

@@ -1,4 +1,4 @@
-import type { Status, TicketList, Upload, UploadPage, Usage } from './wire.js';
+import type { Status, Ticket, TicketList, TicketRequest, Upload, Usage } from './wire.js';
 
 export interface OwnedUpload<Kind extends string = string> extends Upload<Kind> {
   owner: string;
@@ -22,7 +22,7 @@ export interface ManageActions<Kind extends string = string> {
   get: { request: OneUpload; answer: OwnedUpload<Kind> };
   list: {
     request: { owner: string; kind?: Kind; status?: Status; cursor?: string; limit?: number };
-    answer: UploadPage<Kind> & { uploads: OwnedUpload<Kind>[] };
+    answer: { uploads: OwnedUpload<Kind>[]; cursor?: string };
   };
   /** `expiresIn` is in seconds, an hour at most. */
   downloadUrl: { request: OneUpload & { expiresIn?: number }; answer: DownloadUrl };
@@ -31,7 +31,10 @@ export interface ManageActions<Kind extends string = string> {
   delete: { request: OneUpload; answer: Nothing };
   deleteOwner: { request: { owner: string }; answer: Nothing };
   usage: { request: { owner: string }; answer: Usage };
-  listTickets: { request: { owner: string }; answer: TicketList<Kind> };
+  /** `claims` are shown to the `policy` function. */
+  issueTicket: { request: TicketRequest<Kind> & { owner: string; claims?: Record<string, string> }; answer: Ticket };
+  revokeTicket: { request: { owner: string; id: string }; answer: Nothing };
+  listTickets: { request: { owner: string; cursor?: string }; answer: TicketList<Kind> };
 }
 
 /** Payload for the `Manage` function, after `grantManage`. */

@@ -167,6 +167,8 @@ export interface KindList<Kind extends string = string> {
   defaultKind?: Kind;
   /** The limits of every upload, on a stack without `kinds`. */
   limits?: FileLimits;
+  /** A policy function may allow more than these limits, so only the service can refuse a file. */
+  hasPolicy?: true;
 }
 
 export interface TicketRequest<Kind extends string = string> {
@@ -203,4 +205,5 @@ export interface ListedTicket<Kind extends string = string> extends Omit<TicketR
 
 export interface TicketList<Kind extends string = string> {
   tickets: ListedTicket<Kind>[];
+  cursor?: string;
 }

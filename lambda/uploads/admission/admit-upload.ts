@@ -39,7 +39,9 @@ async function admitBytes(
   const { config } = ctx;
   const { owner, claims, ticket } = caller;
   const { filename, size } = file;
-  if (config.requireSize && size === undefined) throw invalid('size is required here, and was not given.');
+  // A form cannot declare a size, and its bytes are charged as they pass.
+  if (config.requireSize && size === undefined && protocol !== 'form')
+    throw invalid('size is required here, and was not given.');
 
   const metadata = { ...file.metadata, ...ticket?.metadata };
   const policy = await applyPolicy(ctx, {

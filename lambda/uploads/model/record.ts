@@ -41,6 +41,10 @@ export interface StagedTransfer {
   offset: number;
   joinedParts: number;
   chunks: Chunk[];
+  /** The streaming request that may move the offset. */
+  writer?: string;
+  /** Parts that streaming requests are sending to S3. */
+  claims?: { partNumber: number; sha256: string; writer?: string }[];
   /** A piece: it never becomes a file by itself, only as a source of a concatenation. */
   partial?: true;
 }
@@ -78,6 +82,8 @@ export interface BaseRecord {
   metadata: Metadata;
   /** Headers that a protocol has to give back as they came. */
   echo?: Record<string, string>;
+  /** Lets the holder of a secret reach this upload on the web function, while the link `ticketId` is valid. */
+  access?: { secretHash: string; ticketId?: string };
   size?: number;
   partSize: number;
   partCount?: number;

@@ -1,5 +1,7 @@
 import { MAX_CONCATENATED_UPLOADS } from '../../../protocol/limits.js';
-import { invalid } from '../../../protocol/refusal.js';
+import { invalid, Refusal } from '../../../protocol/refusal.js';
+import type { Delivery } from '../admission/choose-layout.js';
+import { LimitExceeded } from '../limits/limit-exceeded.js';
 import { save } from '../limits/save-record.js';
 import { derivedId } from '../model/ids.js';
 import { mapInParallel } from '../model/parallel.js';
@@ -8,12 +10,19 @@ import type { Context } from '../model/ports.js';
 import { type Caller, isPiece, type UploadRecord } from '../model/record.js';
 import { findUpload, notFound, requireOpen, retryOnConflict } from '../model/record-store.js';
 import { isClaimed, pieceIsTaken } from '../receiving/claim-pieces.js';
+import { abortUpload } from './abort-upload.js';
 import { createUpload, type NewUpload } from './create-upload.js';
 
 async function requireUnused(ctx: Context, piece: UploadRecord): Promise<void> {
   if (piece.status === 'aborted') throw piece.joinedInto === undefined ? notFound() : pieceIsTaken(piece.id);
   if (await isClaimed(ctx, piece)) throw pieceIsTaken(piece.id);
   requireOpen(piece, 'be concatenated');
+}
+
+/** As opposed to a slip in the request, or a want of room, after which the same pieces can be concatenated. */
+function refusesFile(error: unknown): boolean {
+  const isVerdict = error instanceof Refusal && !(error instanceof LimitExceeded);
+  return isVerdict && ['type_not_allowed', 'too_large', 'forbidden'].includes(error.code);
 }
 
 /** Creates the upload that is these finished pieces in a row. Repeating it gives the same upload. */
@@ -42,12 +51,14 @@ export async function concatenate(
   if (request.size !== undefined && request.size !== size) {
     throw invalid(`size was declared as ${request.size}, but the partial uploads hold ${size} bytes.`);
   }
-  return createUpload(ctx, caller, {
-    ...request,
-    size,
-    requestId,
-    delivery: { by: 'concatenation', sources, chargedToPieces },
-  });
+  const delivery: Delivery = { by: 'concatenation', sources, chargedToPieces };
+  try {
+    return await createUpload(ctx, caller, { ...request, size, requestId, delivery });
+  } catch (error) {
+    // No client ends the pieces of a refused file, and they would hold their room until they expire.
+    if (refusesFile(error)) await mapInParallel([...charges.keys()], 8, (id) => abortUpload(ctx, caller, id));
+    throw error;
+  }
 }
 
 /** A piece that went into a file is still reported as finished, until its client terminates it. */

@@ -1,4 +1,5 @@
 import type { PolicyRequest } from '../../../protocol/backend.js';
+import { MAX_OBJECT_SIZE } from '../../../protocol/limits.js';
 import { Refusal } from '../../../protocol/refusal.js';
 import type { CreatedUpload, CreateRequest } from '../../../protocol/wire.js';
 import { admitFile, admitPiece } from '../admission/admit-upload.js';
@@ -11,6 +12,7 @@ import { save } from '../limits/save-record.js';
 import { derivedId, randomId } from '../model/ids.js';
 import { permanentKey, temporaryKey } from '../model/object-keys.js';
 import type { Context } from '../model/ports.js';
+import type { BaseRecord } from '../model/record.js';
 import { type Caller, multipartIdOf, type Uploading, type UploadRecord } from '../model/record.js';
 import { findUpload, retryOnConflict } from '../model/record-store.js';
 import { toUpload } from '../model/to-upload.js';
@@ -21,7 +23,10 @@ import { signParts } from '../receiving/sign-parts.js';
 export interface NewUpload extends CreateRequest {
   protocol: PolicyRequest['protocol'];
   delivery: Delivery;
-  echo?: Record<string, string>;
+  echo?: BaseRecord['echo'];
+  access?: BaseRecord['access'];
+  /** A ceiling that the request itself sets, such as the length of a form. */
+  maxSize?: number;
 }
 
 async function draftRecord(
@@ -31,9 +36,10 @@ async function draftRecord(
   id: string,
   file: Description,
 ): Promise<Uploading> {
-  const { protocol, delivery, echo } = request;
+  const { protocol, delivery, echo, access } = request;
+  const maxSize = Math.min(maxSizeFor(delivery), request.maxSize ?? MAX_OBJECT_SIZE);
   const admit = delivery.by === 'chunks' && delivery.partial ? admitPiece : admitFile;
-  const { folders, ...terms } = await admit(ctx, { caller, file, protocol, maxSize: maxSizeFor(delivery) });
+  const { folders, ...terms } = await admit(ctx, { caller, file, protocol, maxSize });
   const createdAt = Date.now();
   const expiresAt = createdAt + ctx.config.uploadExpirySeconds * 1000;
   return {
@@ -46,6 +52,7 @@ async function draftRecord(
     owner: caller.owner,
     ticketId: caller.ticket?.id,
     echo,
+    access,
     key: permanentKey(ctx.config, folders, id, file.filename),
     createdAt,
     expiresAt,

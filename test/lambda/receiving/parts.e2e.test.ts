@@ -8,8 +8,12 @@ import { useStack } from '../../support/stack.js';
 
 const P = 5 * MiB;
 
-async function sendParts(api, id, numbered) {
-  const parts = numbered.map(([partNumber, bytes]) => ({ partNumber, sha256: sha256(bytes), size: bytes.length }));
+async function sendParts(api, id, numbered, { sized = true } = {}) {
+  const parts = numbered.map(([partNumber, bytes]) => ({
+    partNumber,
+    sha256: sha256(bytes),
+    size: sized ? bytes.length : undefined,
+  }));
   const { parts: targets } = await api.ok('POST', `/uploads/${id}/parts`, { parts });
   const responses = await Promise.all(targets.map((target, index) => send(target, numbered[index][1])));
   expect(responses.filter((response) => !response.ok)).toEqual([]);
@@ -83,7 +87,7 @@ describe('parts', () => {
     ["a first part below S3's minimum", [tail, tail], undefined, 422, 'size_mismatch'],
   ])('that make %s are rejected and removed', async (_name, parts, size, status, code) => {
     const { api, id } = await open();
-    await sendParts(api, id, numbered(parts));
+    await sendParts(api, id, numbered(parts), { sized: false });
     const request = { size, parts: parts.map((_, index) => ({ partNumber: index + 1 })) };
     expect(await api.finish(id, request)).toMatchObject({ status, body: { code } });
     expect(await api.finish(id, request)).toMatchObject({ status, body: { code } });
