@@ -25,9 +25,9 @@ export function createConnection(options: UploadsOptions): Connection {
   };
 
   function getClient(): UploadClient {
-    const { endpoint } = options;
+    const { endpoint } = connection.options;
     client ??= new UploadClient({
-      ...options,
+      ...connection.options,
       endpoint: typeof endpoint === 'function' ? latest('endpoint') : endpoint,
       token: latest('token'),
     } as ClientOptions);

@@ -80,7 +80,7 @@ export const FileRow: NamedExoticComponent<FileRowProps> = memo(({ item, texts, 
       <div>
         <bdi title={name}>{name}</bdi>
         {error ? (
-          <small key="error" role="alert">
+          <small key="error" role="alert" title={error.message}>
             {texts[error.code] ?? printable(error.message)}
           </small>
         ) : (

@@ -3,7 +3,7 @@
  * It has no quotes, `>` or `&`, which React 18 escapes in a style element on the server.
  */
 export const STYLES: string = `
-.du{--a:var(--upload-accent,color-mix(in srgb,#2970ff 72%,currentColor));--l:var(--upload-border,#8886);--r:var(--upload-radius,10px);display:grid;gap:8px;grid-template-columns:minmax(0,1fr);line-height:1.4}
+.du{--a:var(--upload-accent,color-mix(in srgb,#2970ff 72%,currentColor));--l:var(--upload-border,#8886);--r:var(--upload-radius,10px);position:relative;display:grid;gap:8px;grid-template-columns:minmax(0,1fr);line-height:1.4}
 .du svg{width:20px;height:20px;flex:none;fill:none;stroke:currentColor;stroke-width:2;stroke-linecap:round;stroke-linejoin:round}
 .du small{display:block;font-size:.82em;color:var(--upload-muted,color-mix(in srgb,currentColor 70%,#0000));overflow-wrap:anywhere}
 .du-zone{position:relative;display:grid;justify-items:center;gap:4px;margin:0;padding:24px 16px;border:2px dashed var(--l);border-radius:var(--r);background:var(--upload-background,#8881);text-align:center;transition:.15s}

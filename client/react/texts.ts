@@ -27,6 +27,7 @@ export const DEFAULT_TEXTS = {
   tooSmall: 'Smaller than {size}',
   tooMany: 'The limit is {count}',
   wrongType: 'This type is not allowed',
+  network: 'The connection failed',
   required: 'Add a file.',
   unfinished: 'Finish or remove the uploads first.',
 };
