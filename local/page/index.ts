@@ -30,15 +30,16 @@ async function loadAssets(): Promise<Assets> {
   return assets;
 }
 
-function securityPolicy({ apiUrl, s3Url }: PageOptions): string {
-  const ownStack = [apiUrl, s3Url].map((url) => new URL(url).origin).join(' ');
+function securityPolicy({ apiUrl, s3Url, publicUrl }: PageOptions): string {
+  const ownStack = [apiUrl, s3Url, publicUrl].flatMap((url) => (url ? new URL(url).origin : [])).join(' ');
+  // The user may point the page at any deployed endpoint, or at another stack on this machine.
+  const anyStack = `${ownStack} https: http://127.0.0.1:* http://localhost:*`;
   return [
     "default-src 'none'",
     "script-src 'self' 'wasm-unsafe-eval'",
     "style-src 'self'",
-    "img-src 'self' blob: data:",
-    // The user may point the page at any deployed endpoint, or at another stack on this machine.
-    `connect-src 'self' ${ownStack} https: http://127.0.0.1:* http://localhost:*`,
+    `img-src 'self' blob: data: ${anyStack}`,
+    `connect-src 'self' ${anyStack}`,
     "base-uri 'none'",
     "form-action 'none'",
     "frame-ancestors 'none'",

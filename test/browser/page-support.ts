@@ -33,7 +33,7 @@ export async function openPage(browser, stack, user = undefined, options = {}) {
     expect(faults).toEqual([]);
   });
   if (user) {
-    const saved = JSON.stringify({ kind: 'local', user });
+    const saved = JSON.stringify({ user });
     await page.addInitScript((value) => {
       sessionStorage['direct-uploads:connection:1'] ??= value;
     }, saved);

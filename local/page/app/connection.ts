@@ -4,7 +4,7 @@ import { DEMO_USER } from '../demo-user.js';
 import { byId, show } from './dom.js';
 import { explain } from './problem.js';
 
-export type Connection = { kind: 'local'; user: string } | { kind: 'deployed'; endpoint: string; token: string };
+export type Connection = { user: string } | { endpoint: string; token: string };
 
 const STORAGE_KEY = 'direct-uploads:connection:1';
 
@@ -16,7 +16,7 @@ export function savedConnection(): Connection {
   } catch {
     // Storage is blocked.
   }
-  return { kind: 'local', user: DEMO_USER };
+  return { user: DEMO_USER };
 }
 
 function localTokens(user: string): TokenFunction {
@@ -39,7 +39,7 @@ function localTokens(user: string): TokenFunction {
 }
 
 export function optionsOf(connection: Connection, localApiUrl: string): ClientOptions {
-  return connection.kind === 'local'
+  return 'user' in connection
     ? { endpoint: localApiUrl, token: localTokens(connection.user) }
     : { endpoint: connection.endpoint, token: connection.token || undefined };
 }
@@ -54,17 +54,17 @@ function field(name: string): HTMLInputElement {
 }
 
 function readForm(): Connection {
-  if (field('kind').value === 'local') return { kind: 'local', user: field('user').value.trim() || DEMO_USER };
+  if (field('target').value === 'local') return { user: field('user').value.trim() || DEMO_USER };
   const token = field('token')
     .value.trim()
     .replace(/^bearer\s+/i, '');
-  return { kind: 'deployed', endpoint: field('endpoint').value.trim(), token };
+  return { endpoint: field('endpoint').value.trim(), token };
 }
 
 function showChosenFields(): void {
-  for (const kind of ['local', 'deployed']) {
-    const fields = byId<HTMLFieldSetElement>(`${kind}-fields`);
-    fields.hidden = field('kind').value !== kind;
+  for (const target of ['local', 'deployed']) {
+    const fields = byId<HTMLFieldSetElement>(`${target}-fields`);
+    fields.hidden = field('target').value !== target;
     fields.disabled = fields.hidden;
   }
 }
@@ -86,8 +86,10 @@ export function setUpConnectionDialog(current: Connection, localApiUrl: string):
   const dialog = byId<HTMLDialogElement>('connection-dialog');
   const form = byId('connection-form');
   byId('connection-name').textContent =
-    current.kind === 'local' ? `Local stack, as ${printable(current.user)}` : new URL(current.endpoint).host;
-  for (const [name, value] of Object.entries({ user: DEMO_USER, ...current })) field(name).value = value;
+    'user' in current ? `Local stack, as ${printable(current.user)}` : new URL(current.endpoint).host;
+  const { user, endpoint, token } = { user: DEMO_USER, endpoint: '', token: '', ...current };
+  const target = 'user' in current ? 'local' : 'deployed';
+  for (const [name, value] of Object.entries({ target, user, endpoint, token })) field(name).value = value;
   showChosenFields();
 
   byId('connection').addEventListener('click', () => dialog.showModal());

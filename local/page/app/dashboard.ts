@@ -62,8 +62,8 @@ function countEmptyFilesAsOneByte(uppy: Uppy): void {
   });
 }
 
-/** `changed` is called whenever the user's uploads may have changed. */
-export function showDashboard(options: ClientOptions, changed: () => void): void {
+/** `changed` is called whenever the user's uploads may have changed. Returns the way to set the next files' kind. */
+export function showDashboard(options: ClientOptions, changed: () => void): (kind: string) => void {
   spellOutDirectionMarks(byId('dashboard'));
   const uppy = new Uppy({ autoProceed: true })
     .use(Dashboard, {
@@ -84,4 +84,5 @@ export function showDashboard(options: ClientOptions, changed: () => void): void
     .on('file-removed', changed);
   showFailures(uppy);
   countEmptyFilesAsOneByte(uppy);
+  return (kind) => uppy.setMeta({ kind });
 }

@@ -1,6 +1,7 @@
 import { impatientClient, optionsOf, savedConnection, setUpConnectionDialog } from './connection.js';
 import { showDashboard } from './dashboard.js';
 import { byId, show } from './dom.js';
+import { showKinds } from './kinds.js';
 import { explain } from './problem.js';
 import { showUploads } from './uploads.js';
 
@@ -9,7 +10,11 @@ async function start(): Promise<void> {
   const connection = savedConnection();
   const options = optionsOf(connection, apiUrl);
   setUpConnectionDialog(connection, apiUrl);
-  showDashboard(options, showUploads(impatientClient(options)));
+  const client = impatientClient(options);
+  // An endpoint that does not answer is reported by the list of uploads.
+  const kinds = await client.kinds().catch(() => undefined);
+  const setKind = showDashboard(options, showUploads(client));
+  if (kinds) showKinds(kinds, setKind);
 }
 
 start().catch((error: unknown) => {

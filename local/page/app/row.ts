@@ -37,10 +37,24 @@ function checksumOf({ status, checksum }: Upload): (Node | string)[] {
   return [element('span', 'verified', `${ALGORITHM_NAMES[checksum.algorithm]} verified`), digest];
 }
 
+/** A private file's URL is signed. */
+function isPublic({ url }: Upload): boolean {
+  return url !== undefined && !new URL(url).searchParams.has('X-Amz-Signature');
+}
+
+function thumbnailOf(upload: Upload): Node[] {
+  if (!isPublic(upload) || !upload.contentType.startsWith('image/')) return [];
+  const image = Object.assign(element('img', 'thumbnail'), { alt: '', loading: 'lazy', src: upload.url });
+  // The browser cannot draw every image type.
+  image.addEventListener('error', () => image.remove());
+  return [image];
+}
+
 function actionsOf(upload: Upload, label: string, actions: RowActions): Node[] {
   const controls: HTMLElement[] = [];
   if (upload.url) {
-    const link = element('a', 'download', 'Download');
+    const link = element('a', 'download', isPublic(upload) ? 'Open' : 'Download');
+    if (isPublic(upload)) link.target = '_blank';
     link.href = upload.url;
     link.addEventListener('click', (event) => actions.download(upload, event));
     controls.push(link);
@@ -58,11 +72,12 @@ export function renderRow(upload: Upload, actions: RowActions): HTMLTableRowElem
   const { status, size, error } = upload;
   const label = printable(labelOf(upload));
   const created = new Date(upload.createdAt).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
-  const note = error ? element('small', 'reason', printable(error.message)) : element('small', '', created);
+  const details = [upload.kind, isPublic(upload) && 'public', created].filter(Boolean).join(' · ');
+  const note = error ? element('small', 'reason', printable(error.message)) : element('small', '', details);
   return element(
     'tr',
     '',
-    element('td', 'name', element('bdi', '', label), note),
+    element('td', 'name', ...thumbnailOf(upload), element('bdi', '', label), note),
     element('td', 'size', size === undefined ? '' : formatSize(size)),
     element('td', 'status', element('span', `badge ${status}`, STATUS_NAMES[status])),
     element('td', 'checksum', ...checksumOf(upload)),
