@@ -1,6 +1,9 @@
-import { Duration, Stack, Token } from 'aws-cdk-lib';
+import { Duration, Fn, Stack, Token } from 'aws-cdk-lib';
 import { AccessLogFormat } from 'aws-cdk-lib/aws-apigateway';
 import {
+  CfnAuthorizer,
+  CfnIntegration,
+  CfnRoute,
   CorsHttpMethod,
   DomainName,
   HttpApi,
@@ -17,10 +20,12 @@ import {
 } from 'aws-cdk-lib/aws-apigatewayv2';
 import { ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
-import type { Construct } from 'constructs';
+import type { LogGroup } from 'aws-cdk-lib/aws-logs';
+import type { Construct, IConstruct } from 'constructs';
 import { EXPOSED_HEADERS, OPEN_ROUTES, OWNER_ONLY_ROUTES, ROUTES, TICKET_PREFIX } from '../protocol/routes.js';
 import { acknowledge } from './acknowledge.js';
-import { createLogGroup, type UploadFunctions } from './functions.js';
+import type { UploadFunctions } from './functions.js';
+import { createLogGroup } from './logs.js';
 import type { Settings } from './settings/resolve.js';
 
 /** To a browser, the wildcard never stands for Authorization, and in a request with credentials for nothing at all. */
@@ -70,6 +75,18 @@ export interface Gateway {
   url: string;
 }
 
+/**
+ * Each log group outside `/aws/vendedlogs/` is added to a policy of the account, and once that is full no stage can
+ * be created. The stack's unique id keeps the name apart from a group that an earlier stack left behind.
+ */
+function createAccessLogs(scope: Construct, settings: Settings): LogGroup {
+  // Stacks of the first release wrote their access logs here, and would lose them if it left the template.
+  createLogGroup(scope, 'AccessLogs', settings);
+  const stackUuid = Fn.select(2, Fn.split('/', Stack.of(scope).stackId));
+  const name = `/aws/vendedlogs/direct-uploads/${stackUuid}/${scope.node.addr.slice(-8)}`;
+  return createLogGroup(scope, 'VendedAccessLogs', settings, name);
+}
+
 /** The API without its routes: the functions need its address before the routes can point at them. */
 export function createApi(scope: Construct, settings: Settings, name: string): Gateway {
   const { ANY, ...methods } = CorsHttpMethod;
@@ -92,7 +109,7 @@ export function createApi(scope: Construct, settings: Settings, name: string): G
     throttle: { rateLimit: settings.throttleRate, burstLimit: settings.throttleBurst },
     domainMapping: domain && { domainName: domain },
     accessLogSettings: {
-      destination: new LogGroupLogDestination(createLogGroup(scope, 'AccessLogs', settings)),
+      destination: new LogGroupLogDestination(createAccessLogs(scope, settings)),
       format: AccessLogFormat.custom(JSON.stringify(ACCESS_LOG_FIELDS)),
     },
   });
@@ -114,12 +131,24 @@ class FunctionIntegration extends HttpRouteIntegration {
   }
 }
 
+/** Changes to one API that run at the same time can fail with "concurrent modification", so each waits for the last. */
+function createOneAtATime({ api, stage }: Gateway): void {
+  const all = api.node.findAll();
+  const targets = all.filter((child) => child instanceof CfnIntegration || child instanceof CfnAuthorizer);
+  const routes = all.filter((child) => child instanceof CfnRoute);
+  const ordered: IConstruct[] = [...targets, ...routes];
+  for (const [index, earlier] of ordered.entries()) ordered[index + 1]?.node.addDependency(earlier);
+  // A stage that came first would deploy after each new route.
+  stage.node.defaultChild?.node.addDependency(...routes);
+}
+
 export function addRoutes(
-  { api, stage }: Gateway,
+  gateway: Gateway,
   functions: UploadFunctions,
   authorizer: IHttpRouteAuthorizer,
   { tickets }: Settings,
 ): void {
+  const { api } = gateway;
   const sourceArn = Stack.of(api).formatArn({ service: 'execute-api', resource: api.apiId, resourceName: '*' });
   for (const id of Object.keys(ROUTES) as (keyof typeof ROUTES)[]) {
     const handler = functions[id];
@@ -136,8 +165,6 @@ export function addRoutes(
           integration,
           authorizer: openBecause ? undefined : authorizer,
         });
-        // A stage that came first would deploy after each new route, and changes to one API can conflict.
-        stage.node.defaultChild?.node.addDependency(route);
         if (openBecause) acknowledge(route, { APIG4: openBecause });
       };
       addRoute('', OPEN_ROUTES.includes(key) ? 'It tells only which tus extensions are served.' : undefined);
@@ -146,4 +173,5 @@ export function addRoutes(
       }
     }
   }
+  createOneAtATime(gateway);
 }

@@ -108,8 +108,9 @@ export class DirectUploads extends Construct {
 
     const names = { instance: this.instanceName, apiUrl: this.url, publicBaseUrl: this.publicUrl };
     const config = serviceConfig(this.resources, names);
-    this.streamUrl = settings.streaming ? createWebFunction(this.resources, config) : undefined;
-    this.functions = createFunctions(this.resources, config, this.streamUrl);
+    const stream = settings.streaming ? createWebFunction(this.resources, config) : undefined;
+    this.streamUrl = stream?.url;
+    this.functions = createFunctions(this.resources, config, stream);
     addRoutes(gateway, this.functions, authorizer, settings);
     consumeQueue(this.functions.Completion, queue, settings);
     scheduleSweep(this, this.functions.Sweep, settings.sweepInterval);

@@ -8,8 +8,7 @@ import {
   RecursiveLoop,
   Runtime,
 } from 'aws-cdk-lib/aws-lambda';
-import { LogGroup } from 'aws-cdk-lib/aws-logs';
-import type { Construct } from 'constructs';
+import type { LogGroup } from 'aws-cdk-lib/aws-logs';
 import type { ServiceConfig } from '../protocol/deployment.js';
 import { FEATURE_OF, FUNCTIONS, type FunctionId } from '../protocol/routes.js';
 import { acknowledge } from './acknowledge.js';
@@ -18,8 +17,9 @@ import { bundleFolder, handlerOf } from './bundles.js';
 import { codeFolder } from './code.js';
 import { ownersFunctions } from './config.js';
 import { environmentOf } from './environment.js';
+import { createLogGroup } from './logs.js';
 import { PERMISSIONS, type Permissions } from './permissions.js';
-import { type Resources, statementsFor } from './policies.js';
+import { allowSecretNamed, type Resources, statementsFor } from './policies.js';
 import { isChinaOrGovCloud } from './settings/regions.js';
 import type { Settings } from './settings/resolve.js';
 
@@ -30,11 +30,14 @@ export type UploadFunctions = Readonly<
   Record<Exclude<FunctionId, OptionalFunctionId>, LambdaFunction> & Partial<Record<OptionalFunctionId, LambdaFunction>>
 >;
 
+export interface StreamAddress {
+  url: string;
+  /** Of a secret that holds `url`, if `Tickets` must not depend on the web function. */
+  secretName?: string;
+}
+
 /** Lambda gives CPU in proportion to memory; this much buys a whole core, for hashing and for joining parts. */
 const ONE_CORE_MIB = 1769;
-
-/** They tell clients the web function's address. */
-const NAMES_WEB_FUNCTION: readonly FunctionId[] = ['Tus', 'Form', 'Tickets'];
 
 function optionsOf({ scope, settings }: Resources, id: FunctionId): FunctionOptions {
   const wantedMiB = id === 'Tus' || id === 'Completion' ? ONE_CORE_MIB : 1024;
@@ -45,10 +48,6 @@ function optionsOf({ scope, settings }: Resources, id: FunctionId): FunctionOpti
   // It queues itself again until a large file is done, which Lambda would stop as a loop after 16 rounds.
   const recursiveLoop = isChinaOrGovCloud(Stack.of(scope).region) ? undefined : RecursiveLoop.ALLOW;
   return { memorySize, timeout: completionTimeout(settings), recursiveLoop };
-}
-
-export function createLogGroup(scope: Construct, id: string, { logRetention, removalPolicy }: Settings): LogGroup {
-  return new LogGroup(scope, id, { retention: logRetention, removalPolicy });
 }
 
 function isOn(id: FunctionId, settings: Settings): boolean {
@@ -87,12 +86,18 @@ function createFunction(resources: Resources, id: FunctionId, code: Code, config
   return created;
 }
 
-export function createFunctions(resources: Resources, config: ServiceConfig, streamUrl?: string): UploadFunctions {
+/** For the functions that tell clients the web function's address. */
+function streamConfig(id: FunctionId, stream?: StreamAddress): { streamUrl?: string; streamUrlSecret?: string } {
+  if (id === 'Tickets' && stream?.secretName) return { streamUrlSecret: stream.secretName };
+  return id === 'Tickets' || id === 'Tus' || id === 'Form' ? { streamUrl: stream?.url } : {};
+}
+
+export function createFunctions(resources: Resources, config: ServiceConfig, stream?: StreamAddress): UploadFunctions {
   const code = Code.fromAsset(codeFolder(resources, bundleFolder()));
   const ids = (Object.keys(FUNCTIONS) as FunctionId[]).filter((id) => isOn(id, resources.settings));
-  const configOf = (id: FunctionId): ServiceConfig =>
-    NAMES_WEB_FUNCTION.includes(id) ? { ...config, streamUrl } : config;
-  return Object.fromEntries(
-    ids.map((id) => [id, createFunction(resources, id, code, configOf(id))]),
+  const functions = Object.fromEntries(
+    ids.map((id) => [id, createFunction(resources, id, code, { ...config, ...streamConfig(id, stream) })]),
   ) as UploadFunctions;
+  if (stream?.secretName) functions.Tickets?.addToRolePolicy(allowSecretNamed(resources.scope, stream.secretName));
+  return functions;
 }

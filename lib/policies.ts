@@ -1,4 +1,4 @@
-import { Stack } from 'aws-cdk-lib';
+import { ArnFormat, Stack } from 'aws-cdk-lib';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
@@ -43,11 +43,22 @@ function keyActionsForS3({ tmp = [], files = [] }: StorePermissions): string[] {
   return actions.includes('GetObject') || actions.includes('ListMultipartUploadParts') ? ['Decrypt'] : [];
 }
 
+/** A secret known only by name lacks the six random characters that end its ARN. */
+const ANY_SECRET_SUFFIX = '-??????';
+
+export function allowSecretNamed(scope: Construct, name: string): PolicyStatement {
+  const arn = Stack.of(scope).formatArn({
+    service: 'secretsmanager',
+    resource: 'secret',
+    resourceName: name + ANY_SECRET_SUFFIX,
+    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+  });
+  return new PolicyStatement({ actions: ['secretsmanager:GetSecretValue'], resources: [arn] });
+}
+
 function allowSecret(scope: Construct, secret: ISecret): PolicyStatement[] {
-  // A secret known only by name lacks the six random characters that end its ARN.
-  const arn = secret.secretFullArn ?? `${secret.secretArn}-??????`;
   return [
-    ...allow('secretsmanager', ['GetSecretValue'], arn),
+    ...allow('secretsmanager', ['GetSecretValue'], secret.secretFullArn ?? secret.secretArn + ANY_SECRET_SUFFIX),
     ...allowKey(scope, secret.encryptionKey, 'secretsmanager', ['Decrypt']),
   ];
 }

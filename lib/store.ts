@@ -1,10 +1,19 @@
-import { Duration, RemovalPolicy, Stack, Token } from 'aws-cdk-lib';
-import { BlockPublicAccess, Bucket, BucketEncryption, EventType, HttpMethods, type IBucket } from 'aws-cdk-lib/aws-s3';
+import { Annotations, CfnResource, Duration, RemovalPolicy, Stack, Token } from 'aws-cdk-lib';
+import {
+  BlockPublicAccess,
+  Bucket,
+  BucketEncryption,
+  type CfnBucket,
+  EventType,
+  HttpMethods,
+  type IBucket,
+} from 'aws-cdk-lib/aws-s3';
 import { SqsDestination } from 'aws-cdk-lib/aws-s3-notifications';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Construct, IConstruct } from 'constructs';
 import { UNATTENDED_FOLDER } from '../protocol/deployment.js';
 import { acknowledge } from './acknowledge.js';
+import { createLogGroup } from './logs.js';
 import type { CompatibleStore } from './props.js';
 import { overlap } from './settings/check.js';
 import { SettingsError } from './settings/faults.js';
@@ -93,9 +102,20 @@ function refuseOverlap(tenant: Tenant, neighbour: Tenant): void {
   if (faults.length > 0) throw new SettingsError(tenant.scope, faults);
 }
 
+function warnOfObjectLock(scope: Construct, bucket: IBucket): void {
+  const lock = (bucket.node.defaultChild as CfnBucket | undefined)?.objectLockConfiguration;
+  if (!lock || !('rule' in lock) || !lock.rule) return;
+  Annotations.of(scope).addWarningV2(
+    'direct-uploads:objectLock',
+    'The bucket has a default Object Lock retention. S3 will refuse every upload that is sent without a digest, and ' +
+      'keep unverified and deleted files until it ends. Use a bucket without one, and copy ready files from there.',
+  );
+}
+
 function chooseStore(scope: Construct, settings: Settings): Store {
   const compatible = settings.compatibleStore;
   if (compatible) return { compatible, bucketName: compatible.bucketName };
+  if (settings.bucket) warnOfObjectLock(scope, settings.bucket);
   const bucket = settings.bucket ?? createBucket(scope, settings);
   return { bucket, bucketName: bucket.bucketName };
 }
@@ -107,11 +127,20 @@ function notifierOf(scope: Construct, bucket: IBucket): IBucket {
   return Bucket.fromBucketAttributes(scope, 'BucketOfOtherStack', { bucketName: bucket.bucketName });
 }
 
-function notifyQueue(bucket: IBucket, queue: IQueue, prefix: string): void {
+function notifyQueue({ scope, settings }: Tenant, bucket: IBucket, queue: IQueue): void {
+  const findHandler = (): IConstruct | undefined =>
+    Stack.of(bucket).node.children.find(({ node }) => node.id.startsWith('BucketNotificationsHandler'));
+  const isFirstNotification = !findHandler();
+  const prefix = settings.tmpPrefix + UNATTENDED_FOLDER;
   bucket.addEventNotification(EventType.OBJECT_CREATED, new SqsDestination(queue), { prefix });
-  const handler = Stack.of(bucket).node.children.find(({ node }) => node.id.startsWith('BucketNotificationsHandler'));
-  if (handler)
-    acknowledge(handler, { IAM4: "CDK's own handler for bucket notifications uses the basic logging policy." });
+  const handler = findHandler();
+  if (!handler) return;
+  acknowledge(handler, { IAM4: "CDK's own handler for bucket notifications uses the basic logging policy." });
+  const resource = handler.node.defaultChild;
+  if (!isFirstNotification || !CfnResource.isCfnResource(resource)) return;
+  // Otherwise Lambda makes a log group outside the stack, which a failed deploy leaves behind.
+  const { logGroupName } = createLogGroup(scope, 'NotificationsLogs', settings);
+  resource.addPropertyOverride('LoggingConfig.LogGroup', logGroupName);
 }
 
 /** Creates or adopts the bucket, and has it tell `queue` of the objects whose client never calls complete. */
@@ -127,7 +156,7 @@ export function createStore(scope: Construct, settings: Settings, queue: IQueue)
     // A bucket has one notification document, which two handles in a stack would overwrite in turn.
     const shared = neighbours.find(({ notifier }) => notifier && Stack.of(notifier) === Stack.of(scope))?.notifier;
     tenant.notifier = shared ?? notifierOf(scope, store.bucket);
-    notifyQueue(tenant.notifier, queue, settings.tmpPrefix + UNATTENDED_FOLDER);
+    notifyQueue(tenant, tenant.notifier, queue);
   }
   return store;
 }

@@ -7,19 +7,20 @@ import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import { describe, expect, it } from 'vitest';
 import { DirectUploads } from '../../lib/index.js';
-import { CONFIG_VARIABLE, METRICS } from '../../protocol/deployment.js';
-import { inspectStack, KEY_ARN, newApp, newStack, ownFunction } from './synth.js';
+import { METRICS } from '../../protocol/deployment.js';
+import { deployedEnvironmentBytes, inspectStack, KEY_ARN, newApp, newStack, ownFunction } from './synth.js';
 
-describe('in a stack where one function is the policy, a rule target and every grantee', () => {
+describe('in a stack where one function is the policy, the inspector, a rule target and every grantee', () => {
   const stack = newStack();
   const backEnd = ownFunction(stack, 'BackEnd');
   const props = { policy: backEnd, encryptionKey: new Key(stack, 'Key'), eventBus: new EventBus(stack, 'Bus') };
-  const uploads = new DirectUploads(stack, 'Uploads', { ...props, dashboard: true });
+  const uploads = new DirectUploads(stack, 'Uploads', { ...props, inspect: backEnd, dashboard: true });
   backEnd.addEnvironment('URL', uploads.url);
   backEnd.addEnvironment('TICKETS', uploads.functions.Tickets.functionName);
   uploads.grantRead(backEnd);
   uploads.grantIssueTickets(backEnd);
   uploads.grantClaim(backEnd);
+  uploads.grantManage(backEnd);
   uploads.onReady('Claim', {
     target: new LambdaFunction(backEnd),
     eventPattern: { detail: { contentType: [{ prefix: 'image/' }] } },
@@ -27,12 +28,13 @@ describe('in a stack where one function is the policy, a rule target and every g
   for (const method of ['onRejected', 'onExpired', 'onDeleted']) uploads[method](method);
   const own = inspectStack(stack);
 
-  it('grants verified files and the two calls, and nothing else', () => {
+  it('grants verified files and the three calls, and nothing else', () => {
     expect(own.grants('BackEndServiceRole')).toEqual([
       's3:GetObject <Bucket.Arn>/files/*',
       'kms:Decrypt <Key.Arn>',
       'lambda:InvokeFunction <Tickets.Arn>',
       'lambda:InvokeFunction <Claim.Arn>',
+      'lambda:InvokeFunction <Manage.Arn>',
     ]);
   });
 
@@ -124,7 +126,7 @@ describe('two instances', () => {
     const stack = newStack();
     const names = ['A', 'B'].map((id) => new DirectUploads(stack, id, { dashboard: true }).instanceName);
     expect(names).toEqual(['Own/A', 'Own/B']);
-    expect(inspectStack(stack).resources.length).toBeLessThan(360);
+    expect(inspectStack(stack).resources.length).toBeLessThan(400);
   });
 
   it('share a bucket under separate prefixes, with one notification document', () => {
@@ -168,20 +170,9 @@ it("fits Lambda's 4 KB of environment with the longest settings that it accepts"
     const allowedTypes = Array.from({ length }, (_, index) => `application/x-${1000 + index}`);
     return new DirectUploads(stack, id, { ...props, ...limits, allowedTypes });
   };
-  expect(() => withRules('TooLong', 103)).toThrow('must together fit');
-  withRules('Uploads', 101);
+  expect(() => withRules('TooLong', 125)).toThrow('must together fit');
+  withRules('Uploads', 115);
   const own = inspectStack(stack);
-  // As long as the names that CloudFormation makes can be.
-  const arn = (resource) => `arn:aws-us-gov:service:us-gov-west-1:111122223333:${resource}`;
-  const deployed = {
-    ...own.config(),
-    table: 't'.repeat(255),
-    bucket: 'b'.repeat(63),
-    apiUrl: 'https://0123456789.execute-api.ap-southeast-2.amazonaws.com',
-    queueUrl: `https://sqs.ap-southeast-2.amazonaws.com/111122223333/${'q'.repeat(80)}`,
-    eventBus: arn(`event-bus/${'e'.repeat(256)}`),
-    policyFunction: arn(`function:${'f'.repeat(64)}`),
-  };
-  expect(JSON.stringify({ [CONFIG_VARIABLE]: JSON.stringify(deployed) }).length).toBeLessThanOrEqual(4096);
+  expect(deployedEnvironmentBytes(own.config(), stack.stackName)).toBeLessThanOrEqual(4096);
   expect(own.all('Api')[0].Name).toHaveLength(128);
 });

@@ -3,22 +3,10 @@ import { readFileSync } from 'node:fs';
 import { CfnParameter, Duration, Size } from 'aws-cdk-lib';
 import { HttpNoneAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2';
 import { describe, expect, it } from 'vitest';
-import { DirectUploads, DirectUploadsStack, SettingsError } from '../../lib/index.js';
+import { DirectUploads } from '../../lib/index.js';
 import { withContext } from '../../lib/settings/context.js';
 import { SETTING_NAMES } from '../../lib/settings/rules.js';
-import { COMPATIBLE_STORE, inspectStack, newApp, newStack, synth } from './synth.js';
-
-function faultsOf(build) {
-  try {
-    build();
-  } catch (error) {
-    expect(error).toBeInstanceOf(SettingsError);
-    return error.message.split('\n- ').slice(1);
-  }
-  return [];
-}
-const contextFaults = (context) => faultsOf(() => new DirectUploadsStack(newApp(context), 'DirectUploads'));
-const propFaults = (props) => faultsOf(() => new DirectUploads(newStack(), 'Uploads', props));
+import { COMPATIBLE_STORE, contextFaults, inspectStack, newStack, propFaults, synth } from './synth.js';
 
 describe('context', () => {
   it('gives the defaults when empty', () => {

@@ -1,25 +1,26 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { App, type AppProps, Stack } from 'aws-cdk-lib';
 import { Template } from 'aws-cdk-lib/assertions';
 import { Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
-import { afterAll } from 'vitest';
-import { DirectUploadsStack } from '../../lib/index.js';
+import { expect } from 'vitest';
+import { DirectUploads, DirectUploadsStack, SettingsError } from '../../lib/index.js';
 import { CONFIG_VARIABLE } from '../../protocol/deployment.js';
 
 export const KEY_ARN = 'arn:aws:kms:us-east-1:111122223333:key/1234abcd-12ab-34cd-56ef-1234567890ab';
 export const POLICY_ARN = 'arn:aws:lambda:us-east-1:111122223333:function:upload-policy';
+export const INSPECT_ARN = 'arn:aws:lambda:us-east-1:111122223333:function:inspect';
 export const CERTIFICATE_ARN = 'arn:aws:acm:us-east-1:111122223333:certificate/12345678-1234-1234-1234-123456789012';
 export const COMPATIBLE_STORE = { s3Endpoint: 'https://s3.example.com/', bucketName: 'media', s3SecretName: 'keys' };
 export const ALL_OFF = { protocols: 'none', tickets: 'false', events: 'false', metrics: 'false' };
 
 const scratch = mkdtempSync(join(tmpdir(), 'synth-'));
-afterAll(() => rmSync(scratch, { recursive: true }));
+process.once('exit', () => rmSync(scratch, { recursive: true }));
 
 export function newApp(context = {}, props: AppProps = {}) {
   return new App({
-    context: { 'aws:cdk:disable-asset-staging': true, ...context },
+    context: { 'aws:cdk:disable-asset-staging': true, 'aws:cdk:enable-asset-metadata': true, ...context },
     outdir: mkdtempSync(join(scratch, 'app-')),
     builtinCloudFormationValidation: false,
     treeMetadata: false,
@@ -64,9 +65,50 @@ export function inspectStack(stack) {
     grants,
     all: (type) => all(type).map(({ Properties }) => Properties),
     config: (id = 'Create') => JSON.parse(named(id).Properties.Environment.Variables[CONFIG_VARIABLE]),
+    codeFolder: (id) => resolve(stack.node.root.outdir, named(id).Metadata['aws:asset:path']),
     outputs: Object.fromEntries(Object.entries(json.Outputs ?? {}).map(([name, { Value }]) => [name, plain(Value)])),
   };
 }
 
-export const synth = (context = {}, props = {}) =>
-  inspectStack(new DirectUploadsStack(newApp(context), 'DirectUploads', props));
+const synthesized = new Map();
+
+/** The ready-made stack. Files that ask for the same settings share one synthesis. */
+export function synth(context = {}, props = {}) {
+  const key = JSON.stringify([context, props]);
+  if (!synthesized.has(key)) {
+    synthesized.set(key, inspectStack(new DirectUploadsStack(newApp(context), 'DirectUploads', props)));
+  }
+  return synthesized.get(key);
+}
+
+function faultsOf(build) {
+  try {
+    build();
+  } catch (error) {
+    expect(error).toBeInstanceOf(SettingsError);
+    return error.message.split('\n- ').slice(1);
+  }
+  return [];
+}
+export const contextFaults = (context, props = {}) =>
+  faultsOf(() => new DirectUploadsStack(newApp(context), 'DirectUploads', props));
+export const propFaults = (props) => faultsOf(() => new DirectUploads(newStack(), 'Uploads', props));
+
+/** What Lambda would measure, with each name as long as CloudFormation can make it. */
+export function deployedEnvironmentBytes(config, stackName) {
+  const arn = (service, resource) => `arn:aws-us-gov:${service}:us-gov-west-1:111122223333:${resource}`;
+  const functionArn = arn('lambda', `function:${'f'.repeat(64)}`);
+  const deployed = {
+    ...config,
+    table: `${stackName}-UploadsTable96857CE8-0123456789ABC`,
+    bucket: 'b'.repeat(63),
+    urlSuffix: 'amazonaws.com.cn',
+    apiUrl: 'https://0123456789.execute-api.ap-southeast-2.amazonaws.com',
+    queueUrl: `https://sqs.ap-southeast-2.amazonaws.com/111122223333/${'q'.repeat(80)}`,
+    eventBus: arn('events', 'event-bus/OwnBus01234567'),
+    policyFunction: functionArn,
+    inspectFunctions: config.inspectFunctions?.map(() => functionArn),
+    streamUrl: config.streamUrl && `https://${'s'.repeat(48)}.lambda-web.ap-southeast-2.on.aws`,
+  };
+  return JSON.stringify({ [CONFIG_VARIABLE]: JSON.stringify(deployed) }).length;
+}

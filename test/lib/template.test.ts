@@ -8,7 +8,10 @@ const routeKeys = (routes) => routes.map(({ RouteKey }) => RouteKey).sort();
 describe('the default stack', () => {
   it('keeps the logical ids of what holds data, and retains it', () => {
     for (const id of ['UploadsBucketC4B27CC7', 'UploadsTable96857CE8', 'UploadsUserPoolDD46AEA3']) {
-      expect(stack.json.Resources[id], id).toMatchObject({ DeletionPolicy: 'Retain', UpdateReplacePolicy: 'Retain' });
+      expect(stack.json.Resources[id], id).toMatchObject({
+        DeletionPolicy: 'RetainExceptOnCreate',
+        UpdateReplacePolicy: 'Retain',
+      });
     }
   });
 
@@ -28,6 +31,7 @@ describe('the default stack', () => {
       UserPoolClientId: '<UserPoolClient>',
       TicketsFunctionName: '<Tickets>',
       ClaimFunctionName: '<Claim>',
+      ManageFunctionName: '<Manage>',
       QueueUrl: '<Queue>',
       DeadLetterQueueUrl: '<DeadLetterQueue>',
     });
@@ -38,7 +42,7 @@ describe('the default stack', () => {
       Handler: `${name}/index.handler`,
       Runtime: 'nodejs24.x',
       Architectures: ['arm64'],
-      Timeout: id in ROUTES ? 29 : 300,
+      Timeout: ['Completion', 'Sweep'].includes(id) ? 300 : 29,
       Role: `<${id}Role.Arn>`,
       LoggingConfig: { LogGroup: `<${id}Logs>` },
     });
@@ -128,7 +132,7 @@ describe('other settings', () => {
     expect(JSON.stringify(bare.json)).not.toMatch(
       /[Tt]icket|UploadsTus|[Cc]ompanion|\/(s3|tus|form)\b|events:|Alarm|Cognito|Custom::/,
     );
-    expect(bare.all('Function')).toHaveLength(10);
+    expect(bare.all('Function')).toHaveLength(11);
     expect(bare.config()).not.toHaveProperty('eventBus');
     expect(bare.all('Authorizer')[0].JwtConfiguration).toEqual({
       Issuer: 'https://id.example.com/',
@@ -172,7 +176,7 @@ describe('other settings', () => {
 
   it('retain nothing with removalPolicy=destroy', () => {
     const disposable = synth({ removalPolicy: 'DESTROY' });
-    expect(disposable.resources.filter(({ DeletionPolicy }) => DeletionPolicy === 'Retain')).toEqual([]);
+    expect(disposable.resources.filter(({ DeletionPolicy }) => DeletionPolicy?.startsWith('Retain'))).toEqual([]);
     expect(disposable.all('S3AutoDeleteObjects')).toHaveLength(1);
   });
 });
