@@ -1,6 +1,6 @@
 import { Stack } from 'aws-cdk-lib';
 import type { FileRules, ServiceConfig } from '../protocol/deployment.js';
-import { PERMISSIONS, type Permissions } from './permissions.js';
+import type { Permissions } from './permissions.js';
 import type { Resources } from './policies.js';
 import { type FileSettings, inspectFunctionsOf, type Settings, withoutEndSlash } from './settings/resolve.js';
 
@@ -75,7 +75,7 @@ export function ownersFunctions(
 ): Pick<ServiceConfig, 'policyFunction' | 'inspectFunctions'> {
   const inspectors = needs.asksInspector ? inspectFunctionsOf(settings) : [];
   return {
-    policyFunction: needs.asksPolicy || needs === PERMISSIONS.Read ? settings.policy?.functionArn : undefined,
+    policyFunction: needs.asksPolicy && settings.policy?.functionArn,
     inspectFunctions: inspectors.length > 0 ? inspectors.map(({ functionArn }) => functionArn) : undefined,
   };
 }

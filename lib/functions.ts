@@ -87,7 +87,7 @@ function createFunction(resources: Resources, id: FunctionId, code: Code, config
 }
 
 /** For the functions that tell clients the web function's address. */
-function streamConfig(id: FunctionId, stream?: StreamAddress): { streamUrl?: string; streamUrlSecret?: string } {
+function streamConfig(id: FunctionId, stream?: StreamAddress): Partial<ServiceConfig> {
   if (id === 'Tickets' && stream?.secretName) return { streamUrlSecret: stream.secretName };
   return id === 'Tickets' || id === 'Tus' || id === 'Form' ? { streamUrl: stream?.url } : {};
 }

@@ -29,7 +29,7 @@ function faultsOfResources(props: DirectUploadsProps, region: string): string[] 
 export function faultsOfRegion(settings: Settings, region: string): string[] {
   if (Token.isUnresolved(region)) return [];
   const faults = faultsOfResources(settings, region);
-  if (region === 'cn-north-1' && !settings.userPool && !settings.jwtIssuer && !settings.authorizer) {
+  if (region.startsWith('cn-') && !settings.userPool && !settings.jwtIssuer && !settings.authorizer) {
     faults.push(`jwtIssuer or authorizer must be set, since ${region} has no Cognito user pools`);
   }
   if (isChinaOrGovCloud(region) && needsDistribution(settings)) {
