@@ -7,6 +7,7 @@ import {
   UploadPartCommand,
   UploadPartCopyCommand,
 } from '@aws-sdk/client-s3';
+import type { HttpRequest } from '@smithy/types';
 import type { Multipart, Multiparts } from '../uploads/model/ports.js';
 import { copySourceOf } from './presigner.js';
 import { Bucket, byteRange, headerParameters, SOURCE_CHANGED, s3 } from './s3-client.js';
@@ -18,6 +19,18 @@ const GONE = ['NoSuchUpload', 'NoSuchKey'];
 function addressOf({ key, id }: Multipart): { Bucket: string; Key: string; UploadId: string } {
   return { Bucket, Key: key, UploadId: id };
 }
+
+// Spares the signer from hashing a part whose SHA-256 is already in the request.
+s3.middlewareStack.add(
+  (next, { commandName }) =>
+    (call) => {
+      const { headers } = call.request as HttpRequest;
+      const sha256 = commandName === 'UploadPartCommand' ? headers['x-amz-checksum-sha256'] : undefined;
+      if (sha256) headers['x-amz-content-sha256'] = Buffer.from(sha256, 'base64').toString('hex');
+      return next(call);
+    },
+  { step: 'build' },
+);
 
 export const multiparts: Multiparts = {
   async start(Key, { sha256Parts, headers }) {

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics } from '@aws-lambda-powertools/metrics';
 import { METRIC_NAMESPACE, METRICS } from '../../protocol/deployment.js';
@@ -10,7 +11,14 @@ const logger = new Logger({
   // JSON alone would let terminal escapes and right-to-left marks through to whoever reads the log.
   jsonReplacerFn: (_key, value) => (typeof value === 'string' ? printable(value) : value),
 });
-const metrics = config.metrics ? new Metrics({ namespace: METRIC_NAMESPACE, serviceName: config.instance }) : undefined;
+
+interface RequestTelemetry {
+  requestId: string;
+  metrics?: Metrics;
+}
+
+/** The web function serves many requests in one process, so each has its own id and metrics. */
+const currentRequest = new AsyncLocalStorage<RequestTelemetry>();
 
 /** Name, message and stack only: the SDK's errors also carry the signed request that failed. */
 function summary(error: unknown): Record<string, string | undefined> {
@@ -20,24 +28,27 @@ function summary(error: unknown): Record<string, string | undefined> {
 
 export const telemetry: Telemetry = {
   audit(message, fields) {
-    logger.info(message, fields);
+    logger.info(message, { requestId: currentRequest.getStore()?.requestId, ...fields });
   },
 
   fault(message, error, fields) {
-    logger.error(message, { ...fields, error: summary(error) });
+    logger.error(message, { requestId: currentRequest.getStore()?.requestId, ...fields, error: summary(error) });
     telemetry.count('Errors');
   },
 
   count(name, value = 1) {
-    metrics?.addMetric(name, METRICS[name], value);
+    const request = currentRequest.getStore();
+    if (!request || !config.metrics) return;
+    request.metrics ??= new Metrics({ namespace: METRIC_NAMESPACE, serviceName: config.instance });
+    request.metrics.addMetric(name, METRICS[name], value);
   },
 };
 
 export async function withTelemetry<T>(requestId: string, work: () => Promise<T>): Promise<T> {
-  logger.appendKeys({ requestId });
+  const request: RequestTelemetry = { requestId };
   try {
-    return await work();
+    return await currentRequest.run(request, work);
   } finally {
-    if (metrics?.hasStoredMetrics()) metrics.publishStoredMetrics();
+    if (request.metrics?.hasStoredMetrics()) request.metrics.publishStoredMetrics();
   }
 }

@@ -1,9 +1,5 @@
-import { receiveForm } from '../protocols/form/receive-form.js';
+import { FORM_ROUTES } from '../protocols/form/receive-form.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 
-export const handler: ApiHandler = apiHandler('Form', services, {
-  'POST /form': receiveForm,
-  'PUT /form': receiveForm,
-  'PUT /form/{filename}': receiveForm,
-});
+export const handler: ApiHandler = apiHandler('Form', services, FORM_ROUTES);

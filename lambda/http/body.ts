@@ -1,7 +1,7 @@
 import { MAX_JSON_BODY_BYTES } from '../../protocol/limits.js';
 import { invalid, quoted, Refusal } from '../../protocol/refusal.js';
 import { essenceOf } from '../../protocol/type-rules.js';
-import { type HttpRequest, notUtf8 } from './request.js';
+import { type HttpRequest, notUtf8, parseParameters } from './request.js';
 
 function encodingOf({ body }: HttpRequest): string {
   const mark = body.length >= 2 ? body.readUInt16BE(0) : 0;
@@ -41,10 +41,10 @@ export function readJson(request: HttpRequest): unknown {
 export function readJsonOrForm(request: HttpRequest): unknown {
   const text = readText(request);
   const saysForm = mediaTypeOf(request) === 'application/x-www-form-urlencoded';
-  return saysForm && !text.startsWith('{') ? new URLSearchParams(text) : parseJson(text);
+  return saysForm && !text.startsWith('{') ? parseParameters(text) : parseJson(text);
 }
 
-export function mediaTypeOf(request: HttpRequest): string {
+export function mediaTypeOf(request: Pick<HttpRequest, 'headers'>): string {
   return essenceOf(request.headers['content-type'] ?? '');
 }
 

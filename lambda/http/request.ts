@@ -1,8 +1,10 @@
+import { isUtf8 } from 'node:buffer';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { MAX_OWNER_BYTES } from '../../protocol/limits.js';
-import { invalid, Refusal } from '../../protocol/refusal.js';
+import { invalid, quoted, Refusal } from '../../protocol/refusal.js';
 import { type RouteKey, TICKET_PREFIX } from '../../protocol/routes.js';
 import type { Caller } from '../uploads/model/record.js';
+import type { Body } from '../uploads/receiving/stream-body.js';
 
 export interface HttpRequest {
   /** Without the ticket's prefix. */
@@ -24,31 +26,53 @@ export interface ApiRequest extends HttpRequest {
   caller: Caller;
 }
 
+/** A request that may carry a file's bytes, and so may come through the web function too. */
+export interface RelayRequest extends Omit<ApiRequest, 'body'> {
+  body: Body;
+}
+
+/** What is known of a request before it is authenticated or read. */
+export type MatchedRoute = Pick<APIGatewayProxyEventV2, 'routeKey' | 'headers' | 'pathParameters'>;
+
 interface Authorizer {
   jwt?: { claims?: Record<string, unknown> };
   lambda?: Record<string, unknown> | null;
   iam?: { userArn?: string; cognitoIdentity?: { identityId?: string } | null };
 }
 
-export function routeOf(event: APIGatewayProxyEventV2): RouteKey {
-  return event.routeKey.replace(TICKET_PREFIX, '') as RouteKey;
+export function routeOf({ routeKey }: MatchedRoute): RouteKey {
+  return routeKey.replace(TICKET_PREFIX, '') as RouteKey;
 }
 
-export function readRequest(event: APIGatewayProxyEventV2): HttpRequest {
-  const { pathParameters: params = {}, headers, isBase64Encoded, body: text = '' } = event;
-  const body = Buffer.from(text, isBase64Encoded ? 'base64' : 'utf8');
-  const bodyMayBeAltered = !isBase64Encoded && text.includes('\uFFFD');
-  if (bodyMayBeAltered && headers['content-length'] !== String(body.length)) throw notUtf8();
+/** A query or a URL-encoded form. `URLSearchParams` alone would silently replace the bytes that are not UTF-8. */
+export function parseParameters(text: string): URLSearchParams {
+  const escapes = text.match(/(?:%[\da-f]{2})+/gi) ?? [];
+  const foreign = escapes.find((run) => !isUtf8(Buffer.from(run.replaceAll('%', ''), 'hex')));
+  if (foreign) throw invalid(`Parameters must be percent-encoded UTF-8; received ${quoted(foreign)}.`);
+  return new URLSearchParams(text);
+}
+
+/** All of a request but its body. */
+export function readHead(matched: MatchedRoute, query: string): Omit<HttpRequest, 'body' | 'bodyMayBeAltered'> {
+  // Gateways other than AWS's send null for what is absent.
+  const params = matched.pathParameters ?? {};
   return {
-    route: routeOf(event),
+    route: routeOf(matched),
     prefix: params.ticket === undefined ? '' : TICKET_PREFIX.replace('{ticket}', () => params.ticket ?? ''),
     id: params.id ?? '',
     params,
-    query: new URLSearchParams(event.rawQueryString),
-    headers,
-    body,
-    bodyMayBeAltered,
+    query: parseParameters(query),
+    headers: matched.headers,
   };
+}
+
+export function readRequest(event: APIGatewayProxyEventV2): HttpRequest {
+  const { headers, isBase64Encoded } = event;
+  const text = event.body ?? '';
+  const body = Buffer.from(text, isBase64Encoded ? 'base64' : 'utf8');
+  const bodyMayBeAltered = !isBase64Encoded && text.includes('\uFFFD');
+  if (bodyMayBeAltered && headers['content-length'] !== String(body.length)) throw notUtf8();
+  return { ...readHead(event, event.rawQueryString ?? ''), body, bodyMayBeAltered };
 }
 
 export function notUtf8(): Refusal {

@@ -1,5 +1,4 @@
 import { STATUS_CODES } from 'node:http';
-import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { ERROR_STATUS, type Problem } from '../../protocol/errors.js';
 import { Refusal } from '../../protocol/refusal.js';
 import type { LogFields, Telemetry } from '../uploads/model/ports.js';
@@ -9,6 +8,12 @@ export interface ApiResponse {
   headers?: Record<string, string | number | undefined>;
   /** Sent as JSON. */
   body?: unknown;
+}
+
+export interface RenderedResponse {
+  statusCode: number;
+  headers: Record<string, string>;
+  body: string;
 }
 
 export const NO_CONTENT: ApiResponse = { status: 204 };
@@ -38,7 +43,7 @@ export function problemResponse(problem: Problem): ApiResponse {
   return { status: problem.status, headers, body: problem };
 }
 
-export function render({ status, headers, body }: ApiResponse): APIGatewayProxyStructuredResultV2 {
+export function render({ status, headers, body }: ApiResponse): RenderedResponse {
   const all = {
     'cache-control': 'no-store',
     ...(body !== undefined && { 'content-type': 'application/json', 'x-content-type-options': 'nosniff' }),

@@ -1,3 +1,4 @@
+import type { ServiceConfig } from '../../protocol/deployment.js';
 import { invalid, quoted } from '../../protocol/refusal.js';
 import { UNKNOWN_TYPE } from '../../protocol/type-rules.js';
 import type { DeclaredChecksum, Metadata } from '../../protocol/wire.js';
@@ -18,7 +19,7 @@ export interface Declarations {
   checksum?: DeclaredChecksum;
 }
 
-/** Uppy turns a missing value into a word. */
+/** Uppy sends a missing value as the text `null` or `undefined`. */
 function isBlank(value: unknown): boolean {
   return value === null || value === undefined || value === '' || value === 'null' || value === 'undefined';
 }
@@ -36,7 +37,7 @@ function readChecksum(field: string, named: string | undefined, value: unknown):
   throw invalid(`${field} must be an MD5, SHA-1 or SHA-256 digest in hex or base64; received ${quoted(value)}.`);
 }
 
-function theOne<T>(values: T[], what: string): T | undefined {
+function singleValue<T>(values: T[], what: string): T | undefined {
   const distinct = new Set(values.map((value) => JSON.stringify(value)));
   if (distinct.size > 1) throw invalid(`Give one ${what}; received ${[...distinct].slice(0, 3).join(' and ')}.`);
   return values[0];
@@ -53,7 +54,16 @@ export function readDeclarations(...sources: Metadata[]): Declarations {
     if (SIZE_NAME.test(name))
       sizes.push(readWholeNumber(typeof value === 'object' ? quoted(value) : String(value), field));
   }
-  return { size: theOne(sizes, 'size'), checksum: theOne(checksums, 'checksum') };
+  return { size: singleValue(sizes, 'size'), checksum: singleValue(checksums, 'checksum') };
+}
+
+/** The name `kind` is reserved only on a stack that has kinds. */
+export function readKind({ hasKinds }: ServiceConfig, ...sources: Metadata[]): string | undefined {
+  if (!hasKinds) return undefined;
+  const named = sources.flatMap((source) => source.kind).filter((value) => !isBlank(value));
+  const kind = singleValue(named, 'kind');
+  if (kind === undefined || typeof kind === 'string') return kind;
+  throw invalid(`kind must be the name of a kind; received ${quoted(kind)}.`);
 }
 
 export function firstText(...values: unknown[]): string | undefined {

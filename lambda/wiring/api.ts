@@ -1,8 +1,8 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import type { Problem } from '../../protocol/errors.js';
 import { OPEN_ROUTES, type ROUTES, type RouteKey } from '../../protocol/routes.js';
-import { type ApiRequest, readRequest, routeOf, signedInCaller } from '../http/request.js';
-import { type ApiResponse, problemResponse, render, toProblem } from '../http/response.js';
+import { type ApiRequest, type MatchedRoute, readRequest, routeOf, signedInCaller } from '../http/request.js';
+import { type ApiResponse, problemResponse, type RenderedResponse, render, toProblem } from '../http/response.js';
 import { authenticateTicket } from '../uploads/admission/authenticate-ticket.js';
 import { ID_PATTERN } from '../uploads/model/ids.js';
 import type { BasicContext, BasicServices, Clock } from '../uploads/model/ports.js';
@@ -14,41 +14,59 @@ export type Route<Ctx> = (ctx: Ctx, request: ApiRequest) => Promise<ApiResponse>
 export type Routes<Id extends keyof typeof ROUTES, Ctx> = Record<(typeof ROUTES)[Id][number], Route<Ctx>>;
 export type ApiHandler = Handler<APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2>;
 
-/** A dialect's say in every answer. */
+/** What a protocol adds to every answer, and how it words a refusal. */
 export interface ProtocolRendering {
   headers?: ApiResponse['headers'];
-  problem?(problem: Problem, event: APIGatewayProxyEventV2): ApiResponse;
+  problem?(problem: Problem, matched: MatchedRoute, error: unknown): ApiResponse;
 }
 
-const NOBODY: Caller = { owner: '', claims: {} };
+export const NOBODY: Caller = { owner: '', claims: {} };
 
-function identify(ctx: BasicContext, event: APIGatewayProxyEventV2): Promise<Caller> | Caller {
+function callerOf(ctx: BasicContext, event: APIGatewayProxyEventV2): Promise<Caller> | Caller {
   if (OPEN_ROUTES.includes(routeOf(event))) return NOBODY;
   const secret = event.pathParameters?.ticket;
   return secret === undefined ? signedInCaller(event, ctx.config.ownerClaim) : authenticateTicket(ctx, secret);
 }
 
-export async function answer<Ctx extends BasicContext>(
-  ctx: Ctx,
-  event: APIGatewayProxyEventV2,
-  routes: Partial<Record<RouteKey, Route<Ctx>>>,
-  rendering: ProtocolRendering = {},
-): Promise<APIGatewayProxyStructuredResultV2> {
+export interface Serving {
+  identify(): Promise<Caller> | Caller;
+  serve(caller: Caller): Promise<ApiResponse>;
+  rendering?: ProtocolRendering;
+}
+
+/** Serves a request that came through the API or the web function. Any error becomes an answer and a log line. */
+export async function answerRoute(
+  ctx: BasicContext,
+  matched: MatchedRoute,
+  { identify, serve, rendering = {} }: Serving,
+): Promise<RenderedResponse> {
   let caller: Caller | undefined;
   let response: ApiResponse;
   try {
-    const route = routes[routeOf(event)];
-    if (!route) throw new Error(`This function does not serve ${event.routeKey}`);
-    caller = await identify(ctx, event);
-    response = await route(ctx, { ...readRequest(event), caller });
+    caller = await identify();
+    response = await serve(caller);
   } catch (error) {
-    const id = event.pathParameters?.id ?? '';
-    const fields = { route: event.routeKey, owner: caller?.owner, uploadId: ID_PATTERN.test(id) ? id : undefined };
+    const id = matched.pathParameters?.id ?? '';
+    const fields = { route: matched.routeKey, owner: caller?.owner, uploadId: ID_PATTERN.test(id) ? id : undefined };
     const problem = toProblem(error, ctx.telemetry, fields);
     ctx.telemetry.audit('Request is refused', { ...fields, code: problem.code });
-    response = rendering.problem?.(problem, event) ?? problemResponse(problem);
+    response = rendering.problem?.(problem, matched, error) ?? problemResponse(problem);
   }
   return render({ ...response, headers: { ...rendering.headers, ...response.headers } });
+}
+
+export function answer<Ctx extends BasicContext>(
+  ctx: Ctx,
+  event: APIGatewayProxyEventV2,
+  routes: Partial<Record<RouteKey, Route<Ctx>>>,
+  rendering?: ProtocolRendering,
+): Promise<RenderedResponse> {
+  const serve = (caller: Caller): Promise<ApiResponse> => {
+    const route = routes[routeOf(event)];
+    if (!route) throw new Error(`This function does not serve ${event.routeKey}`);
+    return route(ctx, { ...readRequest(event), caller });
+  };
+  return answerRoute(ctx, event, { identify: () => callerOf(ctx, event), serve, rendering });
 }
 
 export function apiHandler<Id extends keyof typeof ROUTES, S extends BasicServices>(

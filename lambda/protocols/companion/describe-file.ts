@@ -4,7 +4,8 @@ import { readJsonOrForm } from '../../http/body.js';
 import { parse } from '../../http/parse.js';
 import type { HttpRequest } from '../../http/request.js';
 import { AnyObject } from '../../http/schemas.js';
-import { firstText, knownType, readDeclarations } from '../declarations.js';
+import type { Context } from '../../uploads/model/ports.js';
+import { firstText, knownType, readDeclarations, readKind } from '../declarations.js';
 
 /** Splits `metadata[colour]=red` from the other parameters. */
 function fromParameters(parameters: URLSearchParams): Metadata {
@@ -30,7 +31,7 @@ function metadataIn({ metadata }: Metadata): Metadata {
 }
 
 /** The file as Uppy and its relatives describe it: in the query, as JSON or as a form. */
-export function describedFile(request: HttpRequest): CreateRequest {
+export function describeFile({ config }: Context, request: HttpRequest): CreateRequest {
   const query = fromParameters(request.query);
   const body = fromBody(request);
   const fields = { ...query, ...body };
@@ -41,6 +42,7 @@ export function describedFile(request: HttpRequest): CreateRequest {
     filename,
     contentType: knownType(fields.type, fields.content_type, fields.contentType),
     metadata: typeof fields.field === 'string' ? { field: fields.field, ...metadata } : metadata,
+    kind: readKind(config, query, body, metadata),
     ...readDeclarations(query, body, metadata),
   };
 }

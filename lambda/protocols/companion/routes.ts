@@ -9,11 +9,11 @@ import { abortUpload } from '../../uploads/operations/abort-upload.js';
 import { createUpload } from '../../uploads/operations/create-upload.js';
 import { partsForResume } from '../../uploads/receiving/list-parts.js';
 import { signParts } from '../../uploads/receiving/sign-parts.js';
-import { describedFile } from './describe-file.js';
+import { describeFile } from './describe-file.js';
 
 // Companion's `uploadId` is our id. Its `key` is only ever echoed, so it is given out and never read.
 
-/** This function has no rights on what tus has staged. */
+/** Only uploads whose bytes go to signed URLs: this function may not list or delete the chunks of a tus upload. */
 async function findSigned(ctx: Context, { caller, id }: ApiRequest): Promise<UploadRecord> {
   const record = await findUpload(ctx, caller, id);
   if (record.transfer.kind !== 'multipart' && record.transfer.kind !== 'single') throw notFound();
@@ -21,9 +21,9 @@ async function findSigned(ctx: Context, { caller, id }: ApiRequest): Promise<Upl
 }
 
 /** Always a form POST, which is all that Uppy 6 takes, and which alone can bound a size that is not known. */
-export async function singleRequest(ctx: Context, request: ApiRequest): Promise<ApiResponse> {
+export async function signSingleRequest(ctx: Context, request: ApiRequest): Promise<ApiResponse> {
   const record = await createUpload(ctx, request.caller, {
-    ...describedFile(request),
+    ...describeFile(ctx, request),
     protocol: 'companion',
     delivery: { by: 'one-request', unattended: true },
   });
@@ -33,7 +33,7 @@ export async function singleRequest(ctx: Context, request: ApiRequest): Promise<
 
 export async function createMultipart(ctx: Context, request: ApiRequest): Promise<ApiResponse> {
   const { id, key } = await createUpload(ctx, request.caller, {
-    ...describedFile(request),
+    ...describeFile(ctx, request),
     protocol: 'companion',
     delivery: { by: 'client-parts' },
   });
@@ -55,7 +55,7 @@ export async function signBatch(ctx: Context, request: ApiRequest): Promise<ApiR
   return ok({ presignedUrls: Object.fromEntries(targets.map(({ partNumber, url }) => [partNumber, url])) });
 }
 
-export async function listStored(ctx: Context, request: ApiRequest): Promise<ApiResponse> {
+export async function listParts(ctx: Context, request: ApiRequest): Promise<ApiResponse> {
   const parts = await partsForResume(ctx, await findSigned(ctx, request));
   return ok(parts.map(({ partNumber, size, etag }) => ({ PartNumber: partNumber, Size: size, ETag: etag })));
 }

@@ -1,29 +1,37 @@
-import { Busboy } from '@fastify/busboy';
-import { MAX_BATCH_SIZE } from '../../../protocol/limits.js';
+import { MAX_BATCH_SIZE, MAX_METADATA_BYTES } from '../../../protocol/limits.js';
 import { invalid, quoted } from '../../../protocol/refusal.js';
+import { essenceOf } from '../../../protocol/type-rules.js';
 import type { Metadata } from '../../../protocol/wire.js';
-import type { HttpRequest } from '../../http/request.js';
-import { type RawPart, readRawParts } from './part-headers.js';
+import { decodeText, type EncodedText, parametersOf, textParameter } from './form-text.js';
+import { splitParts, unreadableForm } from './split-parts.js';
 
 export interface FormFile {
-  filename: string | undefined;
+  /** A function, like `Form.fields`, because a later field may name the charset. */
+  filename(): string | undefined;
   contentType: string | undefined;
-  bytes: Buffer;
   /** The Content-MD5 of its own part. */
   md5?: string;
+  length?: number;
+  blocks: AsyncIterable<Buffer>;
 }
 
 export interface Form {
-  files: FormFile[];
-  fields: Metadata;
+  /** Each must be read to its end before the next is asked for. */
+  files: AsyncIterable<FormFile> | Iterable<FormFile>;
+  /** Those that have been read so far. */
+  fields(): Metadata;
+}
+
+interface Field {
+  name: EncodedText;
+  value: EncodedText;
+  partCharset?: string;
 }
 
 const MAX_FIELDS = 1000;
-
-/** Browsers escape these three in a name, and nothing else. */
-function unescapeName(name: string): string {
-  return name.replace(/%(22|0D|0A)/g, decodeURIComponent);
-}
+/** Bounds memory. No charset spends more than four bytes on what UTF-8 writes in one. */
+const MAX_FIELD_BYTES = 4 * MAX_METADATA_BYTES;
+const NO_NAME: EncodedText = { bytes: Buffer.alloc(0) };
 
 /** A field that comes several times becomes a list. */
 export function collectFields(pairs: Iterable<[string, string]>): Metadata {
@@ -32,49 +40,62 @@ export function collectFields(pairs: Iterable<[string, string]>): Metadata {
   return Object.fromEntries([...values].map(([name, list]) => [name, list.length === 1 ? list[0] : list]));
 }
 
-function readParts({ headers, body }: HttpRequest): Promise<Form> {
-  return new Promise((resolve, reject) => {
-    const files: (Omit<FormFile, 'bytes'> & { blocks: Buffer[] })[] = [];
-    const fields: [string, string][] = [];
-    const parser = new Busboy({
-      headers: { 'content-type': headers['content-type'] ?? '' },
-      preservePath: true,
-      limits: { files: MAX_BATCH_SIZE, fields: MAX_FIELDS, fieldSize: body.length },
-    });
-    parser.on('file', (_field, stream, name, _encoding, contentType) => {
-      const blocks: Buffer[] = [];
-      files.push({ filename: name ? unescapeName(name) : undefined, contentType, blocks });
-      stream.on('data', (block: Buffer) => blocks.push(block)).on('error', reject);
-    });
-    parser.on('field', (name, value) => fields.push([unescapeName(name ?? ''), value]));
-    parser.on('filesLimit', () => reject(new Error(`it holds more than ${MAX_BATCH_SIZE} files`)));
-    parser.on('fieldsLimit', () => reject(new Error(`it holds more than ${MAX_FIELDS} fields`)));
-    parser.on('error', reject);
-    parser.on('finish', () => {
-      const all = files.map(({ blocks, ...file }) => ({ ...file, bytes: Buffer.concat(blocks) }));
-      resolve({ files: all, fields: collectFields(fields) });
-    });
-    parser.end(body);
-  });
+function decodeField({ name, value, partCharset }: Field, formCharset: string | undefined): [string, string] {
+  const text = decodeText(name, partCharset ?? formCharset, "A field's name");
+  return [text, decodeText(value, formCharset, `The field ${quoted(text)}`)];
 }
 
-function withOwnHeaders(files: FormFile[], parts: RawPart[]): FormFile[] {
-  const named = parts.filter(({ headers }) => /;\s*filename\*?=/i.test(headers['content-disposition']?.[0] ?? ''));
-  const left = named.map(({ headers, blocks }) => ({ headers, bytes: Buffer.concat(blocks) }));
-  return files.map((file) => {
-    const index = left.findIndex(({ bytes }) => bytes.equals(file.bytes));
-    const headers = index < 0 ? undefined : left.splice(index, 1)[0]?.headers;
-    return { ...file, contentType: headers?.['content-type'] && file.contentType, md5: headers?.['content-md5']?.[0] };
-  });
-}
+export function parseMultipartForm(contentType: string | undefined, body: AsyncIterable<Buffer>): Form {
+  const parameters = parametersOf(contentType);
+  const boundary = parameters.get('boundary');
+  if (!boundary || boundary.length > 200) throw unreadableForm('its Content-Type names no valid boundary');
+  const fields: Field[] = [];
+  let formCharset = parameters.get('charset');
+  let fieldBytes = 0;
+  let fileCount = 0;
 
-export async function readMultipartForm(request: HttpRequest): Promise<Form> {
-  try {
-    const { files, fields } = await readParts(request);
-    const all = withOwnHeaders(files, await readRawParts(request));
-    // A file input that was left empty still sends a part.
-    return { files: all.filter((file) => file.filename || file.bytes.length > 0), fields };
-  } catch (error) {
-    throw invalid(`The form cannot be read: ${quoted((error as Error).message)}.`);
+  function countFieldBytes({ length }: Buffer): void {
+    fieldBytes += length;
+    if (fieldBytes <= MAX_FIELD_BYTES) return;
+    throw invalid(`The form's fields become metadata, which may have at most ${MAX_METADATA_BYTES} bytes as JSON.`);
   }
+
+  async function readField(name: EncodedText, charset: string | undefined, blocks: FormFile['blocks']): Promise<void> {
+    if (fields.length === MAX_FIELDS) throw unreadableForm(`it holds more than ${MAX_FIELDS} fields`);
+    countFieldBytes(name.bytes);
+    let bytes = Buffer.alloc(0);
+    for await (const block of blocks) {
+      countFieldBytes(block);
+      bytes = Buffer.concat([bytes, block]);
+    }
+    if (name.bytes.toString() === '_charset_' && bytes.length > 0) formCharset = bytes.toString();
+    fields.push({ name, value: { bytes, charset }, partCharset: charset });
+  }
+
+  async function* readFiles(parts: ReturnType<typeof splitParts>): AsyncGenerator<FormFile> {
+    for await (const { headers, blocks } of parts) {
+      const [disposition = ''] = headers['content-disposition'] ?? [];
+      if (!/^\s*form-data\s*(;|$)/i.test(disposition)) continue;
+      const [type] = headers['content-type'] ?? [];
+      const charset = parametersOf(type).get('charset');
+      const names = parametersOf(disposition);
+      const filename = textParameter(names, 'filename');
+      if (!filename && essenceOf(type ?? '') !== 'application/octet-stream') {
+        await readField(textParameter(names, 'name') ?? NO_NAME, charset, blocks);
+        continue;
+      }
+      if (++fileCount > MAX_BATCH_SIZE) throw unreadableForm(`it holds more than ${MAX_BATCH_SIZE} files`);
+      yield {
+        filename: () => decodeText(filename ?? NO_NAME, formCharset ?? charset, "A file's name") || undefined,
+        contentType: type && essenceOf(type),
+        md5: headers['content-md5']?.[0],
+        blocks,
+      };
+    }
+  }
+
+  return {
+    files: readFiles(splitParts(boundary, body)),
+    fields: () => collectFields(fields.map((field) => decodeField(field, formCharset))),
+  };
 }

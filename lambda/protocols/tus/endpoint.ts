@@ -1,9 +1,10 @@
-import type { ApiRequest } from '../../http/request.js';
+import type { RelayRequest } from '../../http/request.js';
 import type { ApiResponse } from '../../http/response.js';
 import { MAX_STAGED_SIZE } from '../../uploads/admission/choose-layout.js';
 import type { Context } from '../../uploads/model/ports.js';
+import { CHUNK_ALGORITHMS } from './chunk.js';
 import { create } from './create.js';
-import { CHUNK_ALGORITHMS, methodOf, notAllowed } from './headers.js';
+import { methodOf, notAllowed } from './headers.js';
 
 const EXTENSIONS = 'creation,creation-with-upload,creation-defer-length,termination,expiration,checksum,concatenation';
 
@@ -17,7 +18,7 @@ export async function capabilities({ config }: Context): Promise<ApiResponse> {
   return { status: 204, headers };
 }
 
-export async function onEndpoint(ctx: Context, request: ApiRequest): Promise<ApiResponse> {
+export async function onEndpoint(ctx: Context, request: RelayRequest): Promise<ApiResponse> {
   const method = methodOf(request.route, request.headers);
   if (method === 'OPTIONS') return capabilities(ctx);
   if (method !== 'POST') throw notAllowed(method);

@@ -1,6 +1,6 @@
 import { invalid, Refusal } from '../../../protocol/refusal.js';
 import { TICKET_PREFIX } from '../../../protocol/routes.js';
-import type { ApiRequest } from '../../http/request.js';
+import type { RelayRequest } from '../../http/request.js';
 import { type ApiResponse, NO_CONTENT, redirect } from '../../http/response.js';
 import { tooLarge } from '../../uploads/limits/size-limits.js';
 import type { Context } from '../../uploads/model/ports.js';
@@ -10,14 +10,17 @@ import { statusOf } from '../../uploads/model/to-upload.js';
 import { abortUpload } from '../../uploads/operations/abort-upload.js';
 import { forgetJoined } from '../../uploads/operations/concatenate-pieces.js';
 import { deleteFile, locateFile } from '../../uploads/operations/delete-file.js';
-import { append, lengthIsFixed, wrongOffset } from '../../uploads/receiving/append-chunk.js';
+import { lengthIsFixed, WrongOffset } from '../../uploads/receiving/append-checks.js';
+import { appendChunk } from '../../uploads/receiving/append-chunk.js';
+import { awaitWriter } from '../../uploads/receiving/stream-writer.js';
+import { hasBytes, readChunk } from './chunk.js';
 import { capabilities, onEndpoint } from './endpoint.js';
-import { methodOf, notAllowed, numberHeader, readChunk, requireVersion } from './headers.js';
+import { methodOf, notAllowed, numberHeader, requireVersion } from './headers.js';
 import { offsetOf, progressHeaders, stillVerifying } from './progress.js';
 
 const GONE = 410;
 
-/** A piece that went into a file still counts as there, so that a client that lost the last answer can repeat it. */
+/** Throws for an upload that is gone. A piece of a ready file is not, so that a lost final request can be repeated. */
 async function requirePresent(ctx: Context, record: UploadRecord): Promise<void> {
   if (record.status === 'aborted' && record.joinedInto !== undefined) {
     if ((await ctx.records.get(record.joinedInto))?.status === 'ready') return;
@@ -27,7 +30,8 @@ async function requirePresent(ctx: Context, record: UploadRecord): Promise<void>
   if (record.status === 'rejected') throw new Refusal(record.error.code, record.error.message, { status: GONE });
 }
 
-async function head(ctx: Context, { prefix }: ApiRequest, record: UploadRecord): Promise<ApiResponse> {
+async function head(ctx: Context, { prefix }: RelayRequest, found: UploadRecord): Promise<ApiResponse> {
+  const record = await awaitWriter(ctx, found);
   await requirePresent(ctx, record);
   const headers = {
     ...(await progressHeaders(ctx, record)),
@@ -38,23 +42,23 @@ async function head(ctx: Context, { prefix }: ApiRequest, record: UploadRecord):
   return { status: 200, headers };
 }
 
-async function patch(ctx: Context, request: ApiRequest, found: UploadRecord): Promise<ApiResponse> {
+async function patch(ctx: Context, request: RelayRequest, found: UploadRecord): Promise<ApiResponse> {
   if (found.transfer.kind === 'concatenated') throw new Refusal('forbidden', 'A final upload cannot be patched.');
   await requirePresent(ctx, found);
-  const bytes = readChunk(request);
+  const chunk = readChunk(ctx, request);
   const offset = numberHeader(request, 'Upload-Offset');
   if (offset === undefined) throw invalid('Upload-Offset is required.');
   const size = numberHeader(request, 'Upload-Length');
   if (found.status !== 'uploading') {
-    if (offset !== offsetOf(found)) throw wrongOffset(offsetOf(found), offset);
-    if (bytes.length > 0) throw tooLarge(offset + bytes.length, offset);
+    if (offset !== offsetOf(found)) throw new WrongOffset(offsetOf(found), offset);
+    if (await hasBytes(chunk)) throw tooLarge(offset + (chunk.length ?? 1), offset);
     if (size !== undefined && size !== offset) throw lengthIsFixed(offset, size);
   }
-  const record = found.status === 'uploading' ? await append(ctx, found, { offset, bytes, size }) : found;
+  const record = found.status === 'uploading' ? await appendChunk(ctx, found, { offset, size }, chunk) : found;
   return { status: 204, headers: await progressHeaders(ctx, record) };
 }
 
-async function terminate(ctx: Context, { caller, id }: ApiRequest, record: UploadRecord): Promise<ApiResponse> {
+async function terminate(ctx: Context, { caller, id }: RelayRequest, record: UploadRecord): Promise<ApiResponse> {
   if (record.status === 'processing') throw stillVerifying();
   const isGone = (record.status === 'aborted' && !record.joinedInto) || record.status === 'deleted';
   // Repeated even when it is gone, in case the first attempt died before the bytes were removed.
@@ -64,7 +68,7 @@ async function terminate(ctx: Context, { caller, id }: ApiRequest, record: Uploa
   return NO_CONTENT;
 }
 
-async function download(ctx: Context, _request: ApiRequest, record: UploadRecord): Promise<ApiResponse> {
+async function download(ctx: Context, _request: RelayRequest, record: UploadRecord): Promise<ApiResponse> {
   await requirePresent(ctx, record);
   return redirect(await locateFile(ctx, record));
 }
@@ -76,7 +80,7 @@ const METHODS = new Map([
   ['GET', download],
 ]);
 
-export async function onUpload(ctx: Context, request: ApiRequest): Promise<ApiResponse> {
+export async function onUpload(ctx: Context, request: RelayRequest): Promise<ApiResponse> {
   if (request.id === '') return onEndpoint(ctx, request);
   const method = methodOf(request.route, request.headers);
   if (method === 'OPTIONS') return capabilities(ctx);

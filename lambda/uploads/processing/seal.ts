@@ -7,7 +7,7 @@ import type { Context, CopiedPart, Multipart, ObjectInfo } from '../model/ports.
 import type { ConcatenatedTransfer, UploadRecord } from '../model/record.js';
 import type { ReceivedBytes } from '../receiving/find-received-bytes.js';
 import { allParts } from '../receiving/list-parts.js';
-import { chunkSegments, readSegments, type Segment, segmentsInRange } from '../receiving/read-segments.js';
+import { chunkSegments, type Segment, segmentsInRange, withSegments } from '../receiving/read-segments.js';
 import { fillParts } from './fill-parts.js';
 import type { Lease } from './lease.js';
 
@@ -20,33 +20,34 @@ async function sealParts(ctx: Context, multipart: Multipart, parts: CopiedPart[]
   throw new Refusal('size_mismatch', `Every part but the last must have at least ${MIN_PART_SIZE} bytes.`);
 }
 
-/** Makes the temporary object out of pieces, skipping the parts that are there. Does nothing if a piece is gone. */
-async function assemble(ctx: Context, lease: Lease, record: UploadRecord, pieces: Segment[]): Promise<void> {
-  const { size = 0, partSize } = record;
+/** Makes the temporary object out of segments, skipping the parts that are there. Does nothing if a segment is gone. */
+async function assemble(ctx: Context, lease: Lease, record: UploadRecord, segments: Segment[]): Promise<void> {
+  const { size = 0, partSize, transfer } = record;
   const multipart = temporaryMultipart(ctx.config, record);
   if (!multipart) {
-    const bytes = await readSegments(ctx, pieces, { start: 0, end: size });
-    if (bytes) await ctx.objects.put(temporaryKey(ctx.config, record), bytes);
-    return;
+    const key = temporaryKey(ctx.config, record);
+    return withSegments(ctx, segments, { start: 0, end: size }, (bytes) => ctx.objects.put(key, bytes));
   }
-  const stored = await allParts(ctx, multipart);
+  // A part past those that a tus upload counts was left by a request that failed, and may hold other bytes.
+  const isSound = ({ partNumber }: CopiedPart): boolean =>
+    transfer.kind !== 'staged' || partNumber <= transfer.joinedParts;
+  const stored = (await allParts(ctx, multipart))?.filter(isSound);
   if (!stored) return;
   const makePart = async (partNumber: number): Promise<CopiedPart | undefined> => {
     const range = partRange(size, partSize, partNumber);
-    const [only, ...others] = segmentsInRange(pieces, range);
+    const [only, ...others] = segmentsInRange(segments, range);
     // S3 copies a range only out of an object that is larger than the smallest part.
-    if (only && others.length === 0 && only.piece.size > MIN_PART_SIZE) {
-      return ctx.multiparts.copyPart(multipart, partNumber, only.piece, only.range);
+    if (only && others.length === 0 && only.segment.size > MIN_PART_SIZE) {
+      return ctx.multiparts.copyPart(multipart, partNumber, only.segment, only.range);
     }
-    const bytes = await readSegments(ctx, pieces, range);
-    return bytes && ctx.multiparts.putPart(multipart, partNumber, bytes);
+    return withSegments(ctx, segments, range, (bytes) => ctx.multiparts.putPart(multipart, partNumber, bytes));
   };
   const width = Math.max(1, Math.floor(MAX_BUFFERED_PART_SIZE / partSize));
   const parts = await fillParts(ctx, lease, { count: countParts(size, partSize), stored, width, makePart });
   if (parts) await sealParts(ctx, multipart, parts);
 }
 
-async function sourcePieces(ctx: Context, lease: Lease, { sources }: ConcatenatedTransfer): Promise<Segment[]> {
+async function sealPieces(ctx: Context, lease: Lease, { sources }: ConcatenatedTransfer): Promise<Segment[]> {
   const keys = await mapInParallel(sources, 2, async ({ id }) => {
     const source = await ctx.records.get(id);
     if (source?.status !== 'uploading') throw gone();
@@ -70,7 +71,7 @@ async function build(
   // S3 seals no upload without a part, and some compatible stores take no empty part.
   if (record.size === 0) return ctx.objects.put(temporaryKey(ctx.config, record), new Uint8Array());
   if (transfer.kind === 'staged') return assemble(ctx, lease, record, chunkSegments(ctx, record.id, transfer.chunks));
-  if (transfer.kind === 'concatenated') return assemble(ctx, lease, record, await sourcePieces(ctx, lease, transfer));
+  if (transfer.kind === 'concatenated') return assemble(ctx, lease, record, await sealPieces(ctx, lease, transfer));
   const multipart = temporaryMultipart(ctx.config, record);
   const parts = multipart && (received?.parts ?? (await allParts(ctx, multipart)));
   if (multipart && parts) await sealParts(ctx, multipart, parts.slice(0, record.partCount));

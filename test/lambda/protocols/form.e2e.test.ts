@@ -30,7 +30,7 @@ const post = (...entries) => request('POST', '/form', formOf(...entries));
 const uploads = async () => (await api.ok('GET', '/uploads')).uploads;
 const textOf = async ({ url }) => String(await download(url));
 
-it('has only the routes and functions of the dialects that are switched on', async () => {
+it('has only the routes and functions of the protocols that are switched on', async () => {
   for (const path of ['/tus', '/s3/multipart']) expect((await api.call('POST', path)).status).toBe(404);
   for (const id of ['Tus', 'Companion']) await expect(async () => stack.invoke(id)).rejects.toThrow(id);
 });
@@ -127,8 +127,42 @@ it('takes a file at the limit, and names the limit for one byte more', async () 
   const bytes = randomBytes(MAX_RELAYED_BYTES + 1);
   const refused = await post(['file', new File([bytes], 'a.bin')]);
   expect([refused.status, refused.body.detail]).toEqual([413, expect.stringContaining(`${MAX_RELAYED_BYTES} bytes`)]);
+  expect(refused.body.detail).toMatch(/tus.+streaming: true/);
   const { body } = await post(['file', new File([bytes.subarray(1)], 'a.bin')]);
   expect(sha256(await download(body.url))).toBe(sha256(bytes.subarray(1)));
+});
+
+it.each(['image/*', '*/*', 'multipart/form-data'])("goes by a photo's name where it is labelled %s", async (type) => {
+  expect((await post(['file', new File(['a'], 'a.jpg', { type })])).body.contentType).toBe('image/jpeg');
+});
+
+it('keeps a field called kind as metadata, on a stack without kinds', async () => {
+  const { body } = await post(['kind', 'a'], ['kind', 'b'], ['file', new File(['a'], 'a.txt')]);
+  expect([body.kind, body.metadata]).toEqual([undefined, { kind: ['a', 'b'] }]);
+});
+
+it('reads Latin-1 by its charset, and otherwise names the cause', async () => {
+  const form = Buffer.from(
+    '--b\r\nContent-Disposition: form-data; name=f; filename="café"\r\n\r\na\r\n--b--',
+    'latin1',
+  );
+  const send = (more) => request('POST', '/form', form, { 'content-type': `multipart/form-data; boundary=b${more}` });
+  expect((await send('; charset=ISO-8859-1')).body.filename).toBe('café');
+  for (const { status, body } of [await send(''), await request('PUT', '/form?filename=caf%E9', 'a')]) {
+    expect([status, body.detail]).toEqual([400, expect.stringContaining('UTF-8')]);
+  }
+});
+
+it('takes an event whose absent values are null', async () => {
+  const event = {
+    routeKey: 'PUT /form',
+    pathParameters: null,
+    rawQueryString: null,
+    body: null,
+    headers: {},
+    requestContext: { authorizer: { jwt: { claims: { sub: api.user } } } },
+  };
+  expect(await stack.invoke('Form', event)).toMatchObject({ statusCode: 200 });
 });
 
 const PART = '--b\r\nContent-Disposition: form-data; name="f"; filename="a.txt"\r\n\r\nabc';

@@ -73,7 +73,7 @@ it('keeps no file of a form that has a refused one, and gives back its quota and
   expect((await post(PNG)).status).toBe(200);
 });
 
-it('sweeps away all that the dialects have left unfinished', async () => {
+it('sweeps away all that the protocols have left unfinished', async () => {
   const api = await signIn(stack);
   const bucket = bucketOf(stack);
   const { uploadId } = await api.ok('POST', '/s3/multipart', { filename: 'a.txt', size: 10 });

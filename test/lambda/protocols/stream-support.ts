@@ -1,0 +1,34 @@
+import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
+import { signIn } from '../../support/api.js';
+import { CHUNK, tusAt } from './tus-support.js';
+
+export const STREAMING = { streaming: 'true' };
+
+/** A new user, and tus under the `streamEndpoint` of a link of theirs, where every request goes to the web function. */
+export async function streamingUser(stack, terms = {}) {
+  const api = await signIn(stack);
+  const ticket = await api.ok('POST', '/tickets', { expiresIn: 30 * 86_400, ...terms });
+  return { api, ticket, ...tusAt({ endpoint: ticket.streamEndpoint }) };
+}
+
+/** A request whose body the test sends bit by bit. Without a content-length header it is chunked. */
+export function openRequest(method, url, headers) {
+  const request = httpRequest(url, { method, headers, agent: false });
+  const answer = once(request, 'response').then(async ([response]) => {
+    const text = Buffer.concat(await response.toArray()).toString();
+    return { status: response.statusCode, headers: response.headers, body: text && JSON.parse(text) };
+  });
+  answer.catch(() => {});
+  request.on('error', () => {}).flushHeaders();
+  return {
+    answer,
+    write: (bytes) => new Promise((resolve) => request.write(bytes, resolve)),
+    end: (bytes = undefined) => request.end(bytes) && answer,
+    /** Closes the connection after all that was written, as a page that is closed does. */
+    drop: () => request.socket.end(),
+  };
+}
+
+export const openPatch = (url, offset, headers = {}) =>
+  openRequest('PATCH', url, { 'tus-resumable': '1.0.0', ...CHUNK, 'upload-offset': offset, ...headers });
