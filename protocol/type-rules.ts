@@ -17,9 +17,34 @@ export function matchesName(rule: string, filename: string): boolean {
   return rule.startsWith('.') && filename.toLowerCase().endsWith(rule);
 }
 
-/** A page's early check: false only where the service is certain to refuse the file. */
+/** Extensions that mean one type everywhere. */
+const EVERYDAY_TYPES: Record<string, string> = {
+  gif: 'image/gif',
+  html: 'text/html',
+  jpeg: 'image/jpeg',
+  jpg: 'image/jpeg',
+  mov: 'video/quicktime',
+  mp3: 'audio/mpeg',
+  mp4: 'video/mp4',
+  pdf: 'application/pdf',
+  png: 'image/png',
+  txt: 'text/plain',
+  webp: 'image/webp',
+  zip: 'application/zip',
+};
+
+/**
+ * A page's early check, without the service's table of formats: false only where the service is certain to refuse.
+ * It judges everyday files under everyday rules, since any other name of a type may be an alias.
+ */
 export function mayBeAllowed(rules: readonly string[], filename: string, contentType: string): boolean {
-  return rules.some((rule) => matchesName(rule, filename) || matchesType(rule, contentType || UNKNOWN_TYPE));
+  const type = essenceOf(contentType);
+  const isEveryday = EVERYDAY_TYPES[filename.toLowerCase().split('.').pop() ?? ''] === type;
+  const isCertain = (rule: string): boolean =>
+    isEveryday && (rule.endsWith('/*') || rule === 'text/csv' || Object.values(EVERYDAY_TYPES).includes(rule));
+  return rules.some((rule) =>
+    rule.startsWith('.') ? matchesName(rule, filename) : matchesType(rule, type) || !isCertain(rule),
+  );
 }
 
 /** Types that a browser shows without running anything in them. Only these can be served inline. */

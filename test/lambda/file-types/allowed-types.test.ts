@@ -1,73 +1,81 @@
+import { HeadObjectCommand } from '@aws-sdk/client-s3';
 import { describe, expect, it } from 'vitest';
 import { MiB } from '../../../protocol/index.js';
-import { signIn } from '../../support/api.js';
+import { apiAt, signIn } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';
 import { useStack } from '../../support/stack.js';
 import { callsDuring } from '../../support/watch.js';
-import { SAMPLES } from './samples.js';
+import { join, SAMPLES } from './samples.js';
 
-const allowedTypes =
-  'Image/*,video/*,application/PDF,text/csv,text/plain,.NII.gz,.docx,.xlsx,.doc,application/vnd.ms-excel';
-const stack = useStack({ context: { allowedTypes } });
+const allowedTypes = 'Image/*,application/PDF,text/csv,application/zip,application/vnd.rar,.docx,.NII.gz';
+const stack = useStack({ context: { allowedTypes, inlineTypes: 'image/*' } });
 
 describe('allowedTypes', () => {
   it.each([
-    ['cat.PNG', undefined, 'png'],
-    ['cat', 'IMAGE/PNG', 'png'],
-    ['misnamed.png', undefined, 'jpeg'],
-    ['logo.svg', undefined, 'svg'],
-    ['logo.svg', undefined, 'svgWithProlog'],
-    ['a.pdf', undefined, 'pdf'],
-    ['clip.mov', undefined, 'mp4'],
-    ['a.csv', 'text/csv; charset=utf-8', 'csv'],
-    ['as-windows-types-it.csv', 'application/vnd.ms-excel', 'csv'],
-    ['a.csv', undefined, 'csvLikeExe'],
-    ['a.csv', undefined, 'csvLikeBitmap'],
-    ['a.csv', undefined, 'latin1'],
-    ['a.txt', undefined, 'utf16'],
-    ['a.txt', undefined, 'empty'],
-    ['Brain.Nii.GZ', undefined, 'gzip'],
-    ['a.docx', undefined, 'docx'],
-    ['a.xlsx', undefined, 'xlsx'],
-    ['type-list-comes-last.docx', undefined, 'zip'],
-    ['a.doc', undefined, 'doc'],
-    ['a.xls', undefined, 'doc'],
-  ])('passes %s (%s) holding %s', async (filename, contentType, sample) => {
-    expect((await (await signIn(stack)).upload(SAMPLES[sample], { filename, contentType })).status).toBe('ready');
+    ['a.tif', undefined, 'directory-last.tif', 'image/tiff'],
+    ['a.csv', 'application/vnd.ms-excel', 'csv', 'text/csv'],
+    ['a.csv', 'application/octet-stream', 'csv', 'text/csv'],
+    ['a.zip', 'application/x-zip-compressed', 'archive.zip', 'application/zip'],
+    ['a.jpg', 'image/jpg', 'image.jpg', 'image/jpeg'],
+    ['a.heic', 'application/octet-stream', 'image.heic', 'image/heic'],
+    ['a.rar', 'application/vnd.rar', 'rar', 'application/vnd.rar'],
+    ['a.docx', undefined, 'password.docx', 'application/vnd.openxmlformats-officedocument.wordprocessingml.document'],
+    ['a.pdf', undefined, 'pdf after a line end', 'application/pdf'],
+    ['photo.jpg', '*/*', 'image.jpg', 'image/jpeg'],
+    ['misnamed.png', undefined, 'image.jpg', 'image/jpeg'],
+    ['Brain.Nii.GZ', undefined, 'archive.tar.gz', 'application/gzip'],
+  ])('stores %s (%s) holding %s as %s', async (filename, contentType, sample, stored) => {
+    const upload = await (await signIn(stack)).upload(SAMPLES[sample], { filename, contentType });
+    expect(upload).toMatchObject({ status: 'ready', contentType: stored });
+    const { client, name } = bucketOf(stack);
+    expect((await client.send(new HeadObjectCommand({ Bucket: name, Key: upload.key }))).ContentType).toBe(stored);
   });
 
-  it.each(['setup.exe', 'a.gz', 'png', 'a.nii.gz.exe'])('refuses %s at create', async (filename) => {
+  it.each(['setup.exe', 'a.xls', 'a.gz', 'png', 'a.nii.gz.exe'])('refuses %s at create', async (filename) => {
     expect(await (await signIn(stack)).call('POST', '/uploads', { filename, size: 1 })).toMatchObject({
       status: 415,
-      body: { code: 'type_not_allowed', detail: expect.stringContaining('Allowed: image/*, video/*, application/pdf') },
+      body: { code: 'type_not_allowed', detail: expect.stringContaining('Allowed: image/*, application/pdf') },
     });
   });
 
   it.each([
-    ['cat.png', undefined, 'exe'],
-    ['cat.png', undefined, 'elf'],
-    ['cat.png', undefined, 'script'],
-    ['cat.png', undefined, 'html'],
-    ['cat.png', undefined, 'empty'],
-    ['cat.svg', undefined, 'exe'],
-    ['cat', 'image/x-made-up', 'exe'],
-    ['a.pdf', undefined, 'zip'],
-    ['a.csv', undefined, 'exe'],
-    ['a.txt', undefined, 'elf'],
-    ['a.docx', undefined, 'exe'],
-    ['a.nii.gz', undefined, 'exe'],
-    ['a.xlsx', 'application/octet-stream', 'elf'],
-  ])('rejects %s (%s) holding %s, and keeps nothing', async (filename, contentType, sample) => {
+    ['a.jpg', 'image/jpg', 'html', 'text/html'],
+    ['a', 'image/x', 'html', 'text/html'],
+    ['a.csv', undefined, 'noise', 'bytes of no known type'],
+    ['a.csv', 'application/vnd.ms-excel', 'table.xls', 'application/vnd.ms-excel'],
+    ['a.png', undefined, 'empty', 'no bytes'],
+    ['a.png', undefined, 'csv', 'text'],
+  ])('rejects %s (%s) holding %s, and keeps nothing', async (filename, contentType, sample, found) => {
     const api = await signIn(stack);
     const { id } = await api.stage(SAMPLES[sample], { filename, contentType });
-    expect(await api.finish(id)).toMatchObject({ status: 415, body: { code: 'type_not_allowed' } });
+    expect(await api.finish(id)).toMatchObject({
+      status: 415,
+      body: { code: 'type_not_allowed', detail: expect.stringContaining(`"${filename}" holds ${found},`) },
+    });
     expect(await api.ok('GET', `/uploads/${id}`)).toMatchObject({ status: 'rejected' });
     expect(await bucketOf(stack).traces(id)).toEqual([]);
   });
 
-  it('reads only the first bytes of a large file', async () => {
+  it("holds the bytes to a link's rules too", async () => {
+    const link = await (await signIn(stack)).ok('POST', '/tickets', { expiresIn: 600, allowedTypes: ['image/jpeg'] });
+    const guest = apiAt(link.endpoint);
+    const finish = async (sample) =>
+      (await guest.finish((await guest.stage(SAMPLES[sample], { filename: 'a.jpg', contentType: 'image/jpg' })).id))
+        .status;
+    expect([await finish('image.jpg'), await finish('image.png')]).toEqual([200, 415]);
+  });
+
+  it('shows a file inline that was declared under an alias', async () => {
+    const { url } = await (await signIn(stack)).upload(SAMPLES['image.jpg'], {
+      filename: 'a',
+      contentType: 'image/pjpeg',
+    });
+    expect((await fetch(url)).headers.get('content-disposition')).toMatch(/^inline/);
+  });
+
+  it('reads only the first bytes of a large picture', async () => {
     const api = await signIn(stack);
-    const { id } = await api.stage(Buffer.concat([SAMPLES.png, Buffer.alloc(9 * MiB)]), { filename: 'a.png' });
+    const { id } = await api.stage(join(SAMPLES['image.png'], Buffer.alloc(9 * MiB)), { filename: 'a.png' });
     const calls = await callsDuring(stack, async () => expect((await api.finish(id)).status).toBe(200));
     expect(calls.reduce((sum, call) => sum + call.bytesRead, 0)).toBe(16_384);
   });
