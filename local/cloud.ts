@@ -3,6 +3,7 @@ import type { ServiceConfig } from '../protocol/deployment.js';
 import { createHooks, type Hooks } from './aws/hooks.js';
 import { createPrincipals } from './aws/principals.js';
 import type { Credentials } from './aws/types.js';
+import { startDistributions } from './cloudfront/index.js';
 import { startDynamoDb } from './dynamodb/index.js';
 import { externalSecret, pointAtExternalStore, prepareExternalBucket } from './external-s3.js';
 import type { ExecutionOptions } from './functions/environment.js';
@@ -50,7 +51,7 @@ export async function startCloud(runtime: Runtime, options: LocalOptions, onStop
   const roles = readRoles(deployment);
   const mayAccess = readResourcePolicies(deployment);
   const principals = createPrincipals(data);
-  const tokens = createTokens(runtime, config?.ownerClaim);
+  const tokens = await createTokens(runtime, config?.ownerClaim);
 
   const buckets = readBuckets(deployment, instances);
   const bucket = buckets.find(({ name }) => name === config?.bucket) ?? buckets[0];
@@ -88,7 +89,7 @@ export async function startCloud(runtime: Runtime, options: LocalOptions, onStop
   });
   const shared = { findPrincipal: principals.find, hooks };
 
-  const onObjectCreated = await startNotifications(runtime, queues, mayAccess);
+  const onObjectCreated = await startNotifications(runtime, { functions, queues, mayAccess });
   const s3Options = {
     dataDir: join(data.path, 's3'),
     region,
@@ -106,13 +107,14 @@ export async function startCloud(runtime: Runtime, options: LocalOptions, onStop
     lambda: createLambda(runtime, functions),
     secretsmanager: createSecretsManager(runtime, { ...options.secrets, ...(external && externalSecret(external)) }),
   };
-  const initiateAuth = createSignIn(deployment, tokens);
+  const initiateAuth = createSignIn(runtime, tokens);
   endpoints.aws.serve(createServicesHandler(runtime, { ...shared, services, initiateAuth }));
 
   const gatewayParts = { functions, tokens, mayAccess, errorsLackCors: options.gatewayErrorsLackCors };
   for (const api of readHttpApis<ApiProps>(deployment)) {
     endpoints.of(api).serve(createGateway(runtime, api, gatewayParts));
   }
+  startDistributions(runtime, { principals, external });
   startPollers(runtime, queues, functions);
   onStop(startSchedules(runtime, functions, roles));
 

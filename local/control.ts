@@ -5,7 +5,9 @@ import type { LocalStack } from './types.js';
 
 const MAX_BODY_BYTES = 65_536;
 
-type Controls = Pick<LocalStack, 'token' | 'sweep' | 'events' | 'backendEnvironment'>;
+interface Controls extends Pick<LocalStack, 'token' | 'sweep' | 'events' | 'backendEnvironment'> {
+  linkInPlaceOfToken(user: string): Promise<string | undefined>;
+}
 
 const refusal = (status: number, message: string): Reply => jsonReply(status, { message });
 
@@ -19,7 +21,8 @@ async function issueToken(stack: Controls, request: IncomingMessage): Promise<Re
   if (expiresInSeconds !== undefined && typeof expiresInSeconds !== 'number') {
     return refusal(400, 'expiresInSeconds must be a number');
   }
-  return jsonReply(200, { token: await stack.token(user, { claims: extraClaims, expiresInSeconds }) });
+  const token = await stack.token(user, { claims: extraClaims, expiresInSeconds });
+  return jsonReply(200, { token, endpoint: await stack.linkInPlaceOfToken(user) });
 }
 
 function runSweep(stack: Controls): Promise<Reply> {

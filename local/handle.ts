@@ -1,8 +1,10 @@
 import type { FunctionId } from '../protocol/routes.js';
+import type { Ticket } from '../protocol/wire.js';
 import type { Activity } from './activity.js';
-import { backendEnvironment } from './backend-environment.js';
+import { backendEnvironment, serviceFunction } from './backend-environment.js';
 import type { Cloud } from './cloud.js';
 import type { LocalFunction } from './functions/index.js';
+import { TOKEN_SECONDS } from './gateway/tokens.js';
 import type { Runtime } from './runtime.js';
 import type { Queue } from './services/queue.js';
 import { byConstructId } from './template/deployment.js';
@@ -20,6 +22,13 @@ async function invoke(target: LocalFunction, payload: unknown = {}): Promise<unk
   return result;
 }
 
+/** An upload link for a user, where the owner's own authorizer may not take a local token. */
+export async function linkInPlaceOfToken({ tokens, functions }: Cloud, owner: string): Promise<string | undefined> {
+  const tickets = serviceFunction(functions, 'Tickets');
+  if (tokens.expected || !tickets) return undefined;
+  return ((await invoke(tickets, { owner, name: 'local', expiresIn: TOKEN_SECONDS })) as Ticket).endpoint;
+}
+
 /** What a test or a command holds of a running stack. No method needs its `this`, so the object may be copied. */
 export function createHandle(runtime: Runtime, cloud: Cloud, lifecycle: Lifecycle): LocalStack {
   const { deployment, endpoints, clock, background } = runtime;
@@ -28,6 +37,7 @@ export function createHandle(runtime: Runtime, cloud: Cloud, lifecycle: Lifecycl
   const outputs = Object.fromEntries(
     Object.entries(deployment.outputs()).map(([name, value]) => [name, endpoints.localize(value)]),
   );
+  const clientIds = deployment.all('AWS::Cognito::UserPoolClient').map(({ ref }) => ref);
   const executions = [...functions.all, ...webFunctions];
   const functionOf = (constructId: string): LocalFunction => byConstructId(functions.all, 'function', constructId);
   const table = config?.table ?? deployment.all('AWS::DynamoDB::Table')[0]?.name ?? '';
@@ -58,6 +68,7 @@ export function createHandle(runtime: Runtime, cloud: Cloud, lifecycle: Lifecycl
     controlUrl: endpoints.control.url,
     awsUrl: endpoints.aws.url,
     outputs,
+    userPoolClientId: clientIds.find((id) => cloud.tokens.expected?.Audience.includes(id)),
     backendEnvironment: backendEnvironment(runtime, cloud, { apiUrl, outputs }),
     s3: cloud.s3,
     dynamoDb: { ...cloud.admin, endpoint: endpoints.aws.url, region: deployment.region, table },

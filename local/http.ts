@@ -1,4 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { types } from 'node:util';
+import { splitUrl } from './aws/sigv4.js';
 
 export const LOOPBACK = '127.0.0.1';
 
@@ -15,7 +17,17 @@ export function jsonReply(status: number, value: unknown, headers: OutgoingHttpH
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  // Under Jest, Node's own errors are not instances of the test's Error.
+  return types.isNativeError(error) ? error.message : String(error);
+}
+
+/** Undefined unless the URL's path is percent-encoded UTF-8. */
+export function decodePath(url: string): string | undefined {
+  try {
+    return decodeURIComponent(splitUrl(url).path);
+  } catch {
+    return undefined;
+  }
 }
 
 export function parseObject(text: string | Buffer): Record<string, unknown> | undefined {

@@ -8,7 +8,7 @@ import { startCloud } from './cloud.js';
 import { createControlHandler } from './control.js';
 import { openDataFolder } from './data-folder.js';
 import { assignPorts, openPorts, type Ports } from './endpoints.js';
-import { createHandle, type Lifecycle } from './handle.js';
+import { createHandle, type Lifecycle, linkInPlaceOfToken } from './handle.js';
 import { jsonReply, messageOf, send } from './http.js';
 import { createPageHandler } from './page/index.js';
 import type { Runtime } from './runtime.js';
@@ -16,6 +16,7 @@ import { createShutdown, type Shutdown } from './shutdown.js';
 import type { Assembly } from './template/assembly.js';
 import { deploy } from './template/deployment.js';
 import { synthesize } from './template/synthesize.js';
+import { reportUnsupported } from './template/unsupported.js';
 import type { LocalOptions, LocalStack } from './types.js';
 
 /** How long a reload lets running functions finish. */
@@ -65,10 +66,14 @@ async function run(host: Host, build: Build, lifecycle: Lifecycle): Promise<Runn
     const deployment = deploy(build.assembly, ports.aws.url, host.notice);
     const endpoints = await assignPorts(ports, deployment);
     const runtime = { ...shared, deployment, endpoints, scratch: build.scratch, background: createActivity() };
-    const stack = createHandle(runtime, await startCloud(runtime, options, onStop), lifecycle);
+    if (options.app) reportUnsupported(runtime);
+    const cloud = await startCloud(runtime, options, onStop);
+    const stack = createHandle(runtime, cloud, lifecycle);
     const { apiUrl, controlUrl, publicUrl } = stack;
     const page = createPageHandler({ apiUrl, controlUrl, publicUrl, s3Url: stack.s3.endpoint });
-    ports.control.serve(createControlHandler(stack, page));
+    ports.control.serve(
+      createControlHandler({ ...stack, linkInPlaceOfToken: (user) => linkInPlaceOfToken(cloud, user) }, page),
+    );
     answerIdlePorts(host, 404, 'The stack no longer has the resource that answered here');
     return { build, stack, stop };
   } catch (error) {

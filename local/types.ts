@@ -118,6 +118,8 @@ export interface LocalStack {
   controlUrl: string;
   /** The endpoint of DynamoDB, SQS, EventBridge, Lambda, Secrets Manager and Cognito. */
   awsUrl: string;
+  /** The user pool client whose tokens the API takes, if the template has one. */
+  userPoolClientId?: string;
   /** The stack's outputs, resolved. */
   outputs: Record<string, string>;
   /** Variables for a back end on this machine: the AWS SDK's endpoints and keys, function names and the outputs. */

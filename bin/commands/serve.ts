@@ -1,93 +1,86 @@
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { LocalOptions, LocalStack } from '../../local/types.js';
-import { httpUrl } from '../access/endpoint.js';
+import type { LocalStack } from '../../local/types.js';
 import { announce } from '../access/running.js';
-import { showLog } from '../serve/log.js';
-import { type Pairs, pairs, wholeNumber } from '../terminal/arguments.js';
-import { codeOf, describe } from '../terminal/failure.js';
+import { ENVIRONMENT_FILE, startBackEnd, writeEnvironmentFile } from '../serve/backend.js';
+import { explainFailure, type ServeOptions, startStack } from '../serve/start.js';
+import { watchSources } from '../serve/watch.js';
+import { pairs, wholeNumber } from '../terminal/arguments.js';
+import { describe } from '../terminal/failure.js';
 import { onInterrupt } from '../terminal/interrupt.js';
-import { print, printAside, printJson } from '../terminal/output.js';
-
-interface ServeOptions {
-  port: number;
-  data: string;
-  context?: Pairs;
-  json?: boolean;
-  verbose?: boolean;
-  s3Endpoint?: string;
-  s3Bucket?: string;
-  s3Region?: string;
-  s3AccessKeyId?: string;
-  s3SecretAccessKey?: string;
-}
+import { print, printAside, printFailure, printJson } from '../terminal/output.js';
 
 const DEFAULT_PORT = 4680;
 
-function externalS3(options: ServeOptions): LocalOptions['externalS3'] {
-  const { s3Endpoint, s3Bucket: bucket, s3Region: region } = options;
-  if (s3Endpoint === undefined) {
-    if (bucket ?? region ?? options.s3AccessKeyId) throw new Error('The --s3-… options need --s3-endpoint.');
-    return undefined;
-  }
-  const accessKeyId = options.s3AccessKeyId ?? process.env.AWS_ACCESS_KEY_ID;
-  const secretAccessKey = options.s3SecretAccessKey ?? process.env.AWS_SECRET_ACCESS_KEY;
-  if (!accessKeyId || !secretAccessKey) {
-    throw new Error(
-      '--s3-endpoint needs keys: --s3-access-key-id and --s3-secret-access-key, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.',
-    );
-  }
-  return { endpoint: httpUrl(s3Endpoint, '--s3-endpoint'), bucket, region, accessKeyId, secretAccessKey };
-}
-
-async function start(options: ServeOptions): Promise<LocalStack> {
-  const localOptions: LocalOptions = {
-    port: options.port,
-    dataDir: resolve(options.data),
-    externalS3: externalS3(options),
-    onLog: (line) => showLog(line, options.verbose ?? false),
-  };
-  // These load CDK, which takes a second or more that the other commands should not pay.
-  const { gatherSettings } = await import('../serve/settings.js');
-  const { startLocalStack } = await import('../../local/index.js');
-  const context = await gatherSettings(options.context ?? {});
-  return startLocalStack({ ...localOptions, context }).catch((error: Error) => {
-    if (codeOf(error.cause) === 'EADDRINUSE') throw new Error(`${error.message}, with --port.`);
-    if (error.name !== 'SettingsError') throw error;
-    const [, ...faults] = error.message.split('\n- ');
-    throw new Error(`Invalid settings: ${faults.join('. ')}`);
-  });
-}
-
-function welcome(stack: LocalStack, dataDir: string): void {
+function welcome({ apiUrl, pageUrl, controlUrl, s3 }: LocalStack, { json, data, watch }: ServeOptions): void {
+  const { endpoint, region, bucket, accessKeyId, secretAccessKey } = s3;
   const lines = [
     '',
-    `  Open the page:  ${stack.pageUrl}`,
+    `  Open the page:  ${pageUrl}`,
     '  Or upload:      npx direct-uploads upload FILE',
     '',
-    `  API:            ${stack.apiUrl}`,
-    `  Data:           ${resolve(dataDir)}`,
+    `  API:            ${apiUrl}`,
+    `  Data:           ${resolve(data)}`,
+    `  For a back end: ${join(resolve(data), ENVIRONMENT_FILE)}`,
     '',
-    'Ctrl-C stops it.',
+    `${watch ? 'An edit reloads it. ' : ''}Ctrl-C stops it.`,
   ];
-  for (const line of lines) print(line);
+  if (json) printJson({ apiUrl, pageUrl, controlUrl, s3: { endpoint, region, bucket, accessKeyId, secretAccessKey } });
+  else for (const line of lines) print(line);
 }
 
-async function serve(options: ServeOptions): Promise<void> {
-  if (!options.json && process.stdout.isTTY) print('Starting the local stack…');
-  const starting = start(options);
-  onInterrupt(async () => (await starting).stop(), 0);
-  const stack = await starting;
-  const { apiUrl, pageUrl, controlUrl, outputs } = stack;
-
-  const note = { apiUrl, controlUrl, cognitoUrl: stack.awsUrl, clientId: outputs.UserPoolClientId };
-  await announce(note).catch((error: unknown) => {
+/** Lets the other commands and a back end find the stack. */
+async function publish(stack: LocalStack, dataDir: string): Promise<void> {
+  const { apiUrl, controlUrl, awsUrl: cognitoUrl, userPoolClientId: clientId, dynamoDb } = stack;
+  await writeEnvironmentFile(dataDir, stack.backendEnvironment);
+  await announce({ apiUrl, controlUrl, cognitoUrl, clientId, region: dynamoDb.region }).catch((error: unknown) => {
     printAside(`The other commands will need --endpoint and --token. ${describe(error)}`);
   });
+}
 
-  if (!options.json) return welcome(stack, options.data);
-  const { endpoint, region, bucket, accessKeyId, secretAccessKey } = stack.s3;
-  printJson({ apiUrl, pageUrl, controlUrl, s3: { endpoint, region, bucket, accessKeyId, secretAccessKey } });
+function reloadOnEdit(first: LocalStack, dataDir: string): Promise<() => Promise<void>> {
+  let stack = first;
+  async function reload(): Promise<void> {
+    const previous = stack;
+    stack = await stack.reload().catch((error: Error) => {
+      throw new Error(`Not reloaded, so the previous version runs on. ${describe(explainFailure(error))}`);
+    });
+    await publish(stack, dataDir);
+    printAside(stack === previous ? 'The edit changes nothing in the stack.' : 'Reloaded.');
+  }
+  return watchSources(process.cwd(), dataDir, reload, (error) => printFailure(describe(error)));
+}
+
+async function serve(command: string[], options: ServeOptions): Promise<void> {
+  if (command.length > 0 && !process.argv.includes('--')) {
+    throw new Error(`Unexpected argument "${command[0]}". Quote the command of --app, and put a back end's after --.`);
+  }
+  if (!options.json && process.stdout.isTTY) print('Starting the local stack…');
+  const dataDir = resolve(options.data);
+  const starting = startStack(options);
+  const stopsFirst: (() => Promise<void>)[] = [];
+  let isStopping = false;
+
+  async function stop(): Promise<void> {
+    isStopping = true;
+    for (const step of stopsFirst) await step();
+    await (await starting).stop();
+  }
+
+  onInterrupt(stop, 0);
+  const stack = await starting;
+  await publish(stack, dataDir);
+  if (options.watch) stopsFirst.push(await reloadOnEdit(stack, dataDir));
+  welcome(stack, options);
+  if (command.length === 0 || isStopping) return;
+
+  const backEnd = startBackEnd(command, stack.backendEnvironment);
+  stopsFirst.push(backEnd.stop);
+  try {
+    process.exitCode = await backEnd.ended;
+  } finally {
+    await stop();
+  }
 }
 
 function s3Option(name: string, value: string, description: string): Option {
@@ -100,22 +93,36 @@ export function addServe(program: Command): void {
     .command('serve')
     .summary('run the whole stack and its page on this machine')
     .description('Run the whole stack and its page on this machine, with no AWS account and no Docker.')
-    .option(
-      '-p, --port <number>',
-      "the API's port; the others follow it; 0 picks free ones",
-      wholeNumber(0, 65_535),
-      DEFAULT_PORT,
+    .usage('[options] [-- command]')
+    .argument('[command...]', "your back end, run with the stack's endpoints, keys and function names")
+    .addOption(
+      new Option('-p, --port <number>', "the API's port; the others follow it; 0 picks free ones")
+        .argParser(wholeNumber(0, 65_535))
+        .default(DEFAULT_PORT)
+        .env('DIRECT_UPLOADS_PORT'),
     )
     .option('-d, --data <folder>', 'where files and records are kept', '.direct-uploads')
     .option('-c, --context <name=value>', 'a setting, laid over those in ./cdk.json; repeatable', pairs)
     .option('--json', 'print one line of JSON once it is up, and nothing else')
     .option('-v, --verbose', 'show all that the functions log, not only warnings and errors')
+    .option(
+      '--account-concurrency <number>',
+      'one pool of executions for all functions, as on AWS',
+      wholeNumber(1, 10_000),
+    )
+    .optionsGroup('Your own CDK app, in place of the ready-made stack:')
+    .option('-a, --app [command]', 'run it; by default the "app" of ./cdk.json')
+    .option('-w, --watch', 'reload it on an edit, keeping the data and the ports')
+    .option('--stack <name>', 'which of its stacks, if several have a DirectUploads')
     .optionsGroup('Another store, such as MinIO or Ceph, in place of the local S3:')
     .addOption(s3Option('endpoint', 'url', 'its address'))
     .addOption(s3Option('bucket', 'name', 'the bucket'))
     .addOption(s3Option('region', 'region', 'the region to sign for'))
     .addOption(s3Option('access-key-id', 'id', 'else AWS_ACCESS_KEY_ID'))
     .addOption(s3Option('secret-access-key', 'key', 'else AWS_SECRET_ACCESS_KEY'))
-    .addHelpText('after', '\nExample:\n  direct-uploads serve -c maxFileSize=5GiB -c allowedTypes=image/*,.pdf')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  direct-uploads serve -c maxFileSize=5GiB -c allowedTypes=image/*,.pdf\n  direct-uploads serve --app --watch -- next dev',
+    )
     .action(serve);
 }

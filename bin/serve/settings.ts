@@ -5,15 +5,24 @@ import { isObject, readObject } from '../files/text.js';
 import type { Pairs } from '../terminal/arguments.js';
 
 const CDK_JSON = 'cdk.json';
+const PACKAGE_NAME = 'cdk-direct-uploads';
 
 /** A near miss counts, so that the stack reports it, with the name that was meant, among the other faults. */
 function isForTheStack(name: string): boolean {
   return SETTING_NAMES.includes(name) || misspellings([name], SETTING_NAMES).length > 0;
 }
 
-function asText(name: string, value: unknown): string {
-  if (isObject(value)) throw new Error(`"${name}" in ${CDK_JSON} must be a text, a number, true, false or a list.`);
-  return Array.isArray(value) ? value.join(',') : String(value);
+function asText(value: unknown): string {
+  if (Array.isArray(value)) return value.join(',');
+  return isObject(value) ? JSON.stringify(value) : String(value);
+}
+
+/** Whether this folder is a CDK project of the user's, and not one that only deploys the ready-made stack. */
+export async function hasOwnApp(): Promise<boolean> {
+  const { app } = existsSync(CDK_JSON) ? await readObject(CDK_JSON) : {};
+  if (typeof app !== 'string' || app.includes(`${PACKAGE_NAME}/`)) return false;
+  const manifest = await readObject('package.json').catch(() => undefined);
+  return manifest?.name !== PACKAGE_NAME;
 }
 
 async function contextOfFolder(): Promise<Record<string, unknown>> {
@@ -31,6 +40,6 @@ export async function gatherSettings(given: Pairs): Promise<Pairs> {
   }
   const saved = Object.entries(await contextOfFolder())
     .filter(([name, value]) => isForTheStack(name) && value !== null)
-    .map(([name, value]) => [name, asText(name, value)]);
+    .map(([name, value]) => [name, asText(value)]);
   return { ...Object.fromEntries(saved), ...given };
 }

@@ -5,7 +5,7 @@ type Comparison = (expected: string, actual: string) => boolean;
 const patterns = new Map<string, RegExp>();
 
 /** IAM's wildcards: `*` is any run of characters and `?` any one. */
-function isLike(pattern: string, text: string): boolean {
+export function isLike(pattern: string, text: string): boolean {
   let compiled = patterns.get(pattern);
   if (!compiled) {
     const escaped = pattern.replace(/[$()+.[\\\]^{|}]/g, '\\$&');

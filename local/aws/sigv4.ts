@@ -1,11 +1,10 @@
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import { ALGORITHM, signatureOf, stringToSign } from './signing.js';
 import type { FindPrincipal, Principal } from './types.js';
 
-const ALGORITHM = 'AWS4-HMAC-SHA256';
 const MAX_SKEW_MS = 900_000;
 const MAX_EXPIRY_SECONDS = 604_800;
-const MAX_SIGNING_KEYS = 256;
 
 export class AuthError extends Error {
   override readonly name: string = 'AuthError';
@@ -113,24 +112,8 @@ function findSigner(claim: Claim, options: AuthOptions): Principal {
   return principal;
 }
 
-/** Deriving a key costs four times as much as using it, and one serves for a day. */
-const signingKeys = new Map<string, Buffer>();
-
-function signingKey({ secretAccessKey }: Principal, scope: string[]): Buffer {
-  const name = [secretAccessKey, ...scope].join('/');
-  let key = signingKeys.get(name);
-  if (!key) {
-    key = Buffer.from(`AWS4${secretAccessKey}`);
-    for (const text of scope) key = createHmac('sha256', key).update(text).digest();
-    if (signingKeys.size >= MAX_SIGNING_KEYS) signingKeys.clear();
-    signingKeys.set(name, key);
-  }
-  return key;
-}
-
-function checkSignature(claim: Claim, signer: Principal, stringToSign: string, options: AuthOptions): void {
-  const key = signingKey(signer, scopeOf(claim, options));
-  const expected = Buffer.from(createHmac('sha256', key).update(stringToSign).digest('hex'));
+function checkSignature(claim: Claim, signer: Principal, signed: string, options: AuthOptions): void {
+  const expected = Buffer.from(signatureOf(signed, signer, scopeOf(claim, options)));
   const received = Buffer.from(claim.signature ?? '');
   if (received.length !== expected.length || !timingSafeEqual(received, expected)) {
     refuse(options, 'mismatch', 'The signature does not match the request. Check the key and the signed headers.');
@@ -201,16 +184,14 @@ export function authenticate(request: IncomingMessage, options: AuthOptions): Pr
   const signer = findSigner(claim, options);
   checkTime(claim, presigned ? (query.get('X-Amz-Expires') ?? '') : undefined, options);
   const canonicalRequest = [
-    request.method,
+    request.method ?? '',
     canonicalPath(path, options),
     canonicalQuery(query),
     canonicalHeaders(request, claim, options),
-    claim.signedHeaders,
+    claim.signedHeaders ?? '',
     payloadHash(request, presigned, options),
-  ].join('\n');
-  // Node reads header bytes as Latin-1, so this hashes the bytes that were sent.
-  const hash = createHash('sha256').update(canonicalRequest, 'latin1').digest('hex');
-  checkSignature(claim, signer, [ALGORITHM, claim.date, scopeOf(claim, options).join('/'), hash].join('\n'), options);
+  ];
+  checkSignature(claim, signer, stringToSign(canonicalRequest, claim.date ?? '', scopeOf(claim, options)), options);
   return signer;
 }
 

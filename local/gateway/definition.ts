@@ -1,4 +1,7 @@
-import type { Deployment, Resource } from '../template/deployment.js';
+import { messageOf } from '../http.js';
+import type { Runtime } from '../runtime.js';
+import type { Resource } from '../template/deployment.js';
+import { readHttpApis } from '../template/instances.js';
 import {
   type Authorize,
   type AuthorizerProps,
@@ -62,8 +65,19 @@ function tokenBucket({
   };
 }
 
-/** Throws for a route that cannot run here, rather than serve it wrongly or leave it open. */
-export function readRoutes(deployment: Deployment, api: Resource, tokens: Tokens, call: CallFunction): Route[] {
+/** A route of one of the owner's other APIs that cannot run here. */
+interface UnsupportedRoute {
+  key: string;
+  fault: string;
+}
+
+/** Throws for a route of the main API that cannot run here, rather than serve it wrongly or leave it open. */
+export function readRoutes(
+  { deployment, notice }: Runtime,
+  api: Resource,
+  tokens: Tokens,
+  call: CallFunction,
+): (Route | UnsupportedRoute)[] {
   const integrations = deployment.all<IntegrationProps>('AWS::ApiGatewayV2::Integration');
   const authorizers = deployment.all<AuthorizerProps>('AWS::ApiGatewayV2::Authorizer');
   const stage = deployment.all<StageProps>('AWS::ApiGatewayV2::Stage').find(({ props }) => props.ApiId === api.ref);
@@ -82,20 +96,30 @@ export function readRoutes(deployment: Deployment, api: Resource, tokens: Tokens
     );
   }
 
+  function toRoute(route: RouteProps): Route {
+    const integration = integrations.find(({ ref }) => route.Target === `integrations/${ref}`)?.props;
+    if (integration?.PayloadFormatVersion !== '2.0' || !integration.IntegrationUri) {
+      throw new Error(`${route.RouteKey} cannot run locally: only Lambda integrations with payload format 2.0 can`);
+    }
+    return {
+      key: route.RouteKey,
+      functionUri: integration.IntegrationUri,
+      timeoutMs: integration.TimeoutInMillis ?? MAX_TIMEOUT_MS,
+      authorize: authorizerOf(route),
+      admit: tokenBucket({ ...stage?.props.DefaultRouteSettings, ...stage?.props.RouteSettings?.[route.RouteKey] }),
+    };
+  }
+
   return deployment
     .all<RouteProps>('AWS::ApiGatewayV2::Route')
     .filter(({ props }) => props.ApiId === api.ref)
-    .map(({ props: route }) => {
-      const integration = integrations.find(({ ref }) => route.Target === `integrations/${ref}`)?.props;
-      if (integration?.PayloadFormatVersion !== '2.0' || !integration.IntegrationUri) {
-        throw new Error(`${route.RouteKey} cannot run locally: only Lambda integrations with payload format 2.0 can`);
+    .map(({ props }) => {
+      try {
+        return toRoute(props);
+      } catch (error) {
+        if (api === readHttpApis(deployment)[0]) throw error;
+        notice(`${api.path}: ${messageOf(error)}`);
+        return { key: props.RouteKey, fault: messageOf(error) };
       }
-      return {
-        key: route.RouteKey,
-        functionUri: integration.IntegrationUri,
-        timeoutMs: integration.TimeoutInMillis ?? MAX_TIMEOUT_MS,
-        authorize: authorizerOf(route),
-        admit: tokenBucket({ ...stage?.props.DefaultRouteSettings, ...stage?.props.RouteSettings?.[route.RouteKey] }),
-      };
     });
 }

@@ -1,9 +1,8 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
-import { splitUrl } from '../aws/sigv4.js';
 import type { InvocationOutcome } from '../functions/concurrency.js';
 import type { Functions } from '../functions/index.js';
 import { MAX_PAYLOAD_BYTES } from '../functions/sandbox.js';
-import { type Handler, jsonReply, messageOf, type Reply, readBody, send } from '../http.js';
+import { decodePath, type Handler, jsonReply, messageOf, type Reply, readBody, send } from '../http.js';
 import type { Runtime } from '../runtime.js';
 import type { Resource } from '../template/deployment.js';
 import type { ResourcePolicies } from '../template/policies.js';
@@ -37,20 +36,12 @@ function refusal(status: number): Refusal {
   return { ...jsonReply(status, { message }, status === 401 ? { 'www-authenticate': 'Bearer' } : {}), isRefusal: true };
 }
 
-function decodePath(url: string): string | undefined {
-  try {
-    return decodeURIComponent(splitUrl(url).path);
-  } catch {
-    return undefined;
-  }
-}
-
 /** One HTTP API of the template. */
 export function createGateway(runtime: Runtime, api: Resource<ApiProps>, parts: GatewayParts): Handler {
   const { deployment, clock, notice } = runtime;
   const cors = api.props.CorsConfiguration;
   if (cors) checkCors(cors, api.path);
-  const findRoute = createRouter(readRoutes(deployment, api, parts.tokens, call));
+  const findRoute = createRouter(readRoutes(runtime, api, parts.tokens, call));
 
   async function call(
     uri: string,
@@ -94,6 +85,7 @@ export function createGateway(runtime: Runtime, api: Resource<ApiProps>, parts: 
     // API Gateway answers a preflight itself only where no route takes it, so an authorizer on ANY refuses one.
     if (!match) return cors && isPreflight(request) ? { status: 204 } : refusal(404);
     const { route, parameters } = match;
+    if ('fault' in route) return jsonReply(501, { message: route.fault });
     if (!route.admit()) return refusal(429);
 
     const ids = { accountId: deployment.account, apiId: api.ref, routeKey: route.key };

@@ -123,7 +123,10 @@ async function* verified(body: Body, wanted: Algorithm[], digests: Digests = {})
 
 /** Writes a body to disk, where it stays only if it is stored before the call ends. */
 export async function receive(call: Call, body: Body, algorithm = body.algorithm): Promise<Content> {
-  const { kmsKeyArn } = call.bucket;
+  const { kmsKeyArn, hasRetention } = call.bucket;
+  if (hasRetention && !body.algorithm && !body.claims.has('content-md5')) {
+    throw new S3Error('InvalidRequest', 'Content-MD5 or an x-amz-checksum- header is required with Object Lock.');
+  }
   const digests: Digests = {};
   const written = await call.store.files.write(verified(body, algorithmsFor(kmsKeyArn, algorithm), digests));
   return {

@@ -7,7 +7,7 @@ import { sliceSegments } from './segments.js';
 import type { Reply } from './types.js';
 
 /** S3 ignores a Range that it cannot parse, several ranges included. */
-function parseRange(header: string | undefined, size: number): { start: number; end: number } | undefined {
+export function parseRange(header: string | undefined, size: number): { start: number; end: number } | undefined {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(header ?? '') ?? [];
   if ((!first && !last) || (first && last && Number(first) > Number(last))) return undefined;
   const start = first ? Number(first) : Math.max(0, size - Number(last));

@@ -14,6 +14,8 @@ export interface Bucket {
   name: string;
   cors: CorsRule[];
   kmsKeyArn?: string | undefined;
+  /** Object Lock gives each new object a retention period. */
+  hasRetention?: boolean;
 }
 
 export interface ObjectCreated {

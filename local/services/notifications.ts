@@ -2,21 +2,21 @@ import { randomBytes } from 'node:crypto';
 import { uriEncode } from '../aws/sigv4.js';
 import type { Runtime } from '../runtime.js';
 import type { ObjectCreated } from '../s3/index.js';
-import type { ResourcePolicies } from '../template/policies.js';
-import type { Queue } from './queue.js';
+import type { TargetParts } from './eventbridge.js';
 
-interface QueueConfiguration {
-  QueueArn: string;
+interface Configuration {
+  QueueArn?: string;
+  LambdaFunctionArn?: string;
   Events: string[];
   Filter?: { Key: { FilterRules: { Name: string; Value: string }[] } };
 }
 
 interface NotificationProps {
   BucketName: string;
-  NotificationConfiguration: { QueueConfigurations?: QueueConfiguration[] };
+  NotificationConfiguration: { QueueConfigurations?: Configuration[]; LambdaFunctionConfigurations?: Configuration[] };
 }
 
-function wants({ Events, Filter }: QueueConfiguration, { key, eventName }: ObjectCreated): boolean {
+function wants({ Events, Filter }: Configuration, { key, eventName }: ObjectCreated): boolean {
   return (
     Events.some((event) => event === 's3:ObjectCreated:*' || event === `s3:${eventName}`) &&
     (Filter?.Key.FilterRules ?? []).every(({ Name, Value }) =>
@@ -51,21 +51,25 @@ function toRecord({ bucket, key, size, etag, eventName }: ObjectCreated, region:
 
 /** Sends each bucket's test event, as S3 does on a deployment, and returns what S3 calls for a new object. */
 export async function startNotifications(
-  { deployment, clock, notice }: Runtime,
-  queues: Queue[],
-  mayAccess: ResourcePolicies,
+  { deployment, clock, background, notice }: Runtime,
+  { queues, functions, mayAccess }: TargetParts,
 ): Promise<(object: ObjectCreated) => void> {
-  const subscriptions = deployment.all<NotificationProps>('Custom::S3BucketNotifications').flatMap(({ props }) =>
-    (props.NotificationConfiguration.QueueConfigurations ?? []).map((configuration) => {
+  const subscriptions = deployment.all<NotificationProps>('Custom::S3BucketNotifications').flatMap(({ props }) => {
+    const { QueueConfigurations = [], LambdaFunctionConfigurations = [] } = props.NotificationConfiguration;
+    return [...QueueConfigurations, ...LambdaFunctionConfigurations].map((configuration) => {
       const { BucketName: bucket } = props;
-      const queue = queues.find(({ arn }) => arn === configuration.QueueArn);
+      const { QueueArn, LambdaFunctionArn = '' } = configuration;
+      const [queue, target] = [queues.find(({ arn }) => arn === QueueArn), functions.find(LambdaFunctionArn)];
       const caller = { service: 's3.amazonaws.com', sourceArn: `arn:aws:s3:::${bucket}` };
       if (queue && !mayAccess(caller, 'sqs:SendMessage', queue.arn)) {
         throw new Error(`The bucket ${bucket} notifies ${queue.id}, whose policy does not let S3 send to it`);
       }
-      return { bucket, queue, configuration };
-    }),
-  );
+      if (target && !mayAccess(caller, 'lambda:InvokeFunction', LambdaFunctionArn)) {
+        throw new Error(`The bucket ${bucket} notifies ${target.id}, which does not let S3 invoke it`);
+      }
+      return { bucket, queue, target, configuration };
+    });
+  });
 
   for (const { bucket, queue } of subscriptions) {
     const Time = new Date(clock.now()).toISOString();
@@ -81,9 +85,10 @@ export async function startNotifications(
   }
 
   return (object): void => {
-    for (const { bucket, queue, configuration } of subscriptions) {
+    for (const { bucket, queue, target, configuration } of subscriptions) {
       if (bucket !== object.bucket || !wants(configuration, object)) continue;
       const body = JSON.stringify({ Records: [toRecord(object, deployment.region, clock.now())] });
+      if (target) background.track(target.invokeAsync(body));
       queue?.send(body).catch((error) => notice(`An S3 notification was lost: ${error}`));
     }
   };

@@ -4,6 +4,7 @@ import type { Deployment } from './deployment.js';
 
 interface BucketProps {
   CorsConfiguration?: { CorsRules: CorsRule[] };
+  ObjectLockConfiguration?: { Rule?: { DefaultRetention?: object } };
   BucketEncryption?: {
     ServerSideEncryptionConfiguration: { ServerSideEncryptionByDefault?: { KMSMasterKeyID?: string } }[];
   };
@@ -22,6 +23,7 @@ export function readBuckets(deployment: Deployment, instances: ServiceConfig[]):
   const own = deployment.all<BucketProps>('AWS::S3::Bucket').map(({ name, props }) => ({
     name,
     cors: props.CorsConfiguration?.CorsRules ?? [],
+    hasRetention: props.ObjectLockConfiguration?.Rule?.DefaultRetention !== undefined,
     kmsKeyArn:
       props.BucketEncryption?.ServerSideEncryptionConfiguration[0]?.ServerSideEncryptionByDefault?.KMSMasterKeyID,
   }));
