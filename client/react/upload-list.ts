@@ -158,9 +158,9 @@ export function createUploadList(): UploadList {
       const firstKey = lastKey + 1;
       for (const one of chosen) {
         const same = listed.get(identify(one));
-        // Choosing a file again is the cure for one that could not be read.
+        // Not cancelled, since the new upload resumes from what the failed one stored.
+        if (same?.error) files.delete(same.key);
         if (!same || same.error) addFile(one, connection, firstKey);
-        if (same?.error) same.cancel();
       }
       publish();
     },

@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { Size } from 'aws-cdk-lib';
 import { describe, expect, it } from 'vitest';
 import { MiB } from '../../protocol/limits.js';
 import { download, sha256, signIn } from '../support/api.js';
 import { useBrowser } from '../support/browser.js';
 import { bucketOf } from '../support/bucket.js';
+import { inlineFunction, ownStack } from '../support/own-stack.js';
 import { hold, isPart, isSend } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
 import { eventually, folderWith } from './page-support.js';
@@ -203,6 +205,22 @@ describe("a kind's limits", () => {
   });
 });
 
+describe('under a policy that allows more than the stack', () => {
+  const code = 'exports.handler = async () => ({ allow: true, maxFileSize: 100 })';
+  const defineStack = ownStack((scope) => ({
+    maxFileSize: Size.bytes(10),
+    policy: inlineFunction(scope, 'Policy', code),
+  }));
+  const openWithPolicy = useReactPage(browser, useStack({ defineStack }));
+
+  it('only the service refuses', async () => {
+    const { show, choose, rows } = await openWithPolicy();
+    await show({});
+    await choose(text('allowed.txt', 'x'.repeat(100)), text('big.txt', 'x'.repeat(101)));
+    await eventually(rows).toEqual(['allowed.txt ready', 'big.txt failed']);
+  });
+});
+
 describe('an upload under way', () => {
   it('pauses and resumes, and warns on leaving only until it is ready', async () => {
     const { page, proxy, show, choose, button, rows, stored } = await open();
@@ -247,6 +265,20 @@ describe('an upload under way', () => {
     await choose(path);
     await eventually(rows).toEqual(['video.bin ready']);
     expect([proxy.storedParts(), await stored('uploading')]).toEqual([[1, 2], []]);
+  });
+
+  it('goes on from what is stored when a failed file is chosen again', async () => {
+    const { proxy, show, choose, rows, stored } = await open();
+    const { path } = twoPartFile();
+    const second = hold(proxy, isPart(2));
+    await show({ retries: 0 });
+    await choose(path);
+    await eventually(proxy.storedParts).toEqual([1]);
+    second.release({ status: 503 });
+    await eventually(rows).toEqual(['video.bin failed']);
+    await choose(path);
+    await eventually(rows).toEqual(['video.bin ready']);
+    expect([proxy.storedParts(), await stored('aborted')]).toEqual([[1, 2], []]);
   });
 
   it('holds the form back after a failure, until it is retried', async () => {
