@@ -12,7 +12,7 @@ export interface Connection {
   loadLimits(): Promise<KindLimits>;
 }
 
-export type KindLimits = Partial<FileLimits> & { hasPolicy?: true };
+export type KindLimits = Partial<FileLimits> & Pick<KindList, 'hasPolicy'>;
 
 export function createConnection(options: UploadsOptions): Connection {
   let { client } = options;
@@ -35,7 +35,7 @@ export function createConnection(options: UploadsOptions): Connection {
   }
 
   async function fetchLimits(): Promise<KindLimits> {
-    const { kinds, defaultKind = '', limits, hasPolicy }: KindList & KindLimits = await getClient().kinds();
+    const { kinds, defaultKind = '', limits, hasPolicy } = await getClient().kinds();
     return { ...(kinds[options.kind ?? defaultKind] ?? limits), hasPolicy };
   }
 

@@ -1,4 +1,4 @@
-import { type ClientOptions, type TokenFunction, UploadClient } from '../../../client/index.js';
+import { type ClientOptions, UploadClient } from '../../../client/index.js';
 import { printable } from '../../../protocol/text.js';
 import { DEMO_USER } from '../demo-user.js';
 import { byId, show } from './dom.js';
@@ -19,29 +19,25 @@ export function savedConnection(): Connection {
   return { user: DEMO_USER };
 }
 
-function localTokens(user: string): TokenFunction {
-  let token: Promise<string> | undefined;
-  async function ask(): Promise<string> {
-    const headers = { 'content-type': 'application/json' };
-    const response = await fetch('/token', { method: 'POST', headers, body: JSON.stringify({ user }) });
-    if (!response.ok) throw new Error(`The local stack gave no token (${response.status})`);
-    return ((await response.json()) as { token: string }).token;
-  }
-  return ({ refresh }) => {
-    if (refresh || !token) {
-      token = ask().catch((error: unknown) => {
-        token = undefined;
-        throw error;
-      });
-    }
-    return token;
-  };
+/** `endpoint` is an upload link, given where the stack's authorizer is the owner's own and takes no local token. */
+async function signInLocally(user: string): Promise<{ token: string; endpoint?: string }> {
+  const headers = { 'content-type': 'application/json' };
+  const response = await fetch('/token', { method: 'POST', headers, body: JSON.stringify({ user }) });
+  if (!response.ok) throw new Error(`The local stack gave no token (${response.status})`);
+  return response.json();
 }
 
-export function optionsOf(connection: Connection, localApiUrl: string): ClientOptions {
-  return 'user' in connection
-    ? { endpoint: localApiUrl, token: localTokens(connection.user) }
-    : { endpoint: connection.endpoint, token: connection.token || undefined };
+export async function optionsOf(connection: Connection, localApiUrl: string): Promise<ClientOptions> {
+  if ('endpoint' in connection) return { endpoint: connection.endpoint, token: connection.token || undefined };
+  let session = await signInLocally(connection.user);
+  if (session.endpoint) return { endpoint: session.endpoint };
+  return {
+    endpoint: localApiUrl,
+    async token({ refresh }) {
+      if (refresh) session = await signInLocally(connection.user);
+      return session.token;
+    },
+  };
 }
 
 /** For calls that someone is watching: a failure shows at once, where an upload would keep trying. */
@@ -74,7 +70,7 @@ async function connect(localApiUrl: string): Promise<void> {
   const connection = readForm();
   show(byId('connection-problem'));
   try {
-    await impatientClient(optionsOf(connection, localApiUrl)).list({ limit: 1 });
+    await impatientClient(await optionsOf(connection, localApiUrl)).list({ limit: 1 });
     sessionStorage.setItem(STORAGE_KEY, JSON.stringify(connection));
     location.reload();
   } catch (error) {

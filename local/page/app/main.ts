@@ -8,8 +8,8 @@ import { showUploads } from './uploads.js';
 async function start(): Promise<void> {
   const { apiUrl } = (await (await fetch('config.json')).json()) as { apiUrl: string };
   const connection = savedConnection();
-  const options = optionsOf(connection, apiUrl);
   setUpConnectionDialog(connection, apiUrl);
+  const options = await optionsOf(connection, apiUrl);
   const client = impatientClient(options);
   // An endpoint that does not answer is reported by the list of uploads.
   const kinds = await client.kinds().catch(() => undefined);
