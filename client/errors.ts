@@ -30,8 +30,8 @@ export class UploadError extends Error {
   declare readonly status?: number;
   declare readonly retryAfterSeconds?: number;
 
-  constructor(code: UploadErrorCode, message: string, { cause, ...details }: Details = {}) {
-    super(message, cause === undefined ? undefined : { cause });
+  constructor(code: UploadErrorCode, message: string, details?: Details) {
+    super(message, details);
     Object.assign(this, { code, retryable: RETRYABLE.includes(code) }, details);
   }
 }
@@ -45,15 +45,15 @@ export function wrapError(cause: unknown, code: UploadErrorCode, context: string
 }
 
 export function unreadable(cause: unknown): UploadError {
-  return wrapError(cause, 'source_unreadable', 'The file cannot be read any more; choose it again');
+  return wrapError(cause, 'source_unreadable', 'The file cannot be read; choose it again');
 }
 
 export function sourceChanged(): UploadError {
-  return new UploadError('source_changed', 'The file changed while it was being uploaded; choose it again');
+  return new UploadError('source_changed', 'The file has changed; choose it again');
 }
 
 export function hasCode(error: unknown, ...codes: UploadErrorCode[]): boolean {
-  return error instanceof UploadError && codes.includes(error.code);
+  return codes.includes((error as UploadError)?.code);
 }
 
 /** For an answer that is not one of the service's problems: a gateway's, a proxy's or the bucket's. */

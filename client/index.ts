@@ -2,6 +2,7 @@ export type { Checksum, FileLimits, KindList, Metadata, Status, Upload, UploadPa
 export { UploadError, type UploadErrorCode } from './errors.js';
 export type {
   ClientOptions,
+  EndpointFunction,
   ListOptions,
   Progress,
   ReadyUpload,

@@ -3,14 +3,17 @@ import type { DeclaredChecksum, Metadata, Status, Upload } from '../protocol/wir
 /** `refresh` is true when the service has just refused the last token. */
 export type TokenFunction = (request: { refresh: boolean }) => string | undefined | Promise<string | undefined>;
 
+/** Gives an upload link. It is asked once, and again with `refresh` when the service has refused the last link. */
+export type EndpointFunction = (request: { refresh: boolean }) => string | Promise<string>;
+
 export interface ClientOptions {
-  /** The API's URL, or a ticket's endpoint. */
-  endpoint: string;
-  /** A function is asked before every call. A ticket's endpoint needs no token. */
+  /** The API's URL, an upload link, or a function that can renew one. */
+  endpoint: string | EndpointFunction;
+  /** A function is asked before every call. An upload link needs no token. */
   token?: string | TokenFunction;
   /** Bytes; a file up to this size is one request. @default about 8 MiB, and more where 10,000 parts are too few */
   partSize?: number;
-  /** Connections to the bucket, shared by all files. @default 6 */
+  /** Connections to the bucket, shared by all files. @default 6, and 12 for a page's small files */
   concurrency?: number;
   /** How often a failed request is repeated. @default 10, and 4 for a host that has never answered */
   retries?: number;
@@ -107,10 +110,13 @@ export interface ListOptions<Kind extends string = string> {
   limit?: number;
 }
 
-/** Plain JSON, with no token or ticket in it. */
+/** Plain JSON, with no token or upload link in it. */
 export interface SavedUpload {
   version: 1;
+  /** Empty until create has answered. */
   id: string;
+  /** Until then: what finds the upload again. */
+  requestId?: string;
   /** Milliseconds since 1970, so that a store can drop old entries. */
   savedAt: number;
 }

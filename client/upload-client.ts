@@ -1,14 +1,12 @@
 import type { KindList, Upload, UploadPage, Usage } from '../protocol/wire.js';
-import { uploadPath } from './api.js';
-import { ignore } from './async.js';
-import { bookmarkAt } from './bookmark.js';
-import { createEngine, type Engine } from './engine.js';
+import { uploadPath } from './api/api.js';
+import { complete, waitUntilReady } from './api/wait-until-ready.js';
 import { UploadError } from './errors.js';
-import { complete, untilReady } from './finish.js';
-import { planUpload } from './plan.js';
-import { type Platform, webPlatform } from './platform.js';
-import { readSettings } from './settings.js';
-import { startTask } from './task.js';
+import { createShared, type Shared } from './job/shared.js';
+import type { Platform } from './platform/platform.js';
+import { webPlatform } from './platform/web.js';
+import { resumeEntryAt } from './resume/resume-entry.js';
+import { readSettings } from './support/settings.js';
 import type {
   ClientOptions,
   ListOptions,
@@ -18,72 +16,76 @@ import type {
   UploadSource,
   UploadTask,
 } from './types.js';
+import { createJob } from './upload/create-job.js';
+import { startTask } from './upload/task.js';
 
 /** `Kind` is the application's union of kind names. */
 export class UploadClient<Kind extends string = string> {
   protected static platform: Platform = webPlatform;
-  readonly #engine: Engine;
+  readonly #shared: Shared;
 
   /** Throws an `UploadError` for a bad option. */
   constructor(options: ClientOptions) {
-    this.#engine = createEngine(readSettings(options), new.target.platform);
+    this.#shared = createShared(readSettings(options), new.target.platform);
   }
 
   /** Starts an upload, or resumes a saved one of the same file. Throws an `UploadError` for a bad argument. */
   upload(source: UploadSource, options: UploadOptions<Kind> = {}): UploadTask<Kind> {
-    return startTask(planUpload(this.#engine, source, options), options.signal) as UploadTask<Kind>;
+    return startTask(createJob(this.#shared, source, options), options.signal) as UploadTask<Kind>;
   }
 
   async get(id: string): Promise<Upload<Kind>> {
-    return this.#engine.api.call('GET', uploadPath(id));
+    return this.#shared.api.call('GET', uploadPath(id));
   }
 
   /** One page of the user's uploads, newest first. */
   async list(options: ListOptions<Kind> = {}): Promise<UploadPage<Kind>> {
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
-    return this.#engine.api.call('GET', `/uploads${given.length ? '?' : ''}${new URLSearchParams(given)}`);
+    return this.#shared.api.call('GET', `/uploads?${new URLSearchParams(given)}`);
   }
 
   /** A fresh URL for a ready file. */
   async downloadUrl(id: string): Promise<string> {
     const { url, status } = await this.get(id);
-    if (!url) throw new UploadError('wrong_state', `The upload is ${status}, so there is no file to download`);
+    if (!url) throw new UploadError('wrong_state', `The upload is ${status}`);
     return url;
   }
 
   async deleteFile(id: string): Promise<void> {
-    await this.#engine.api.call('DELETE', uploadPath(id, '/file'));
+    await this.#shared.api.call('DELETE', uploadPath(id, '/file'));
   }
 
   /** Finishes an upload whose bytes are all sent, and waits until it is ready. */
   async complete({ id, checksum, storeKey }: Receipt, signal?: AbortSignal): Promise<ReadyUpload<Kind>> {
-    const { api, store } = this.#engine;
-    const upload = await untilReady(api, await complete(api, id, { checksum }, signal), signal);
-    if (store && storeKey) await bookmarkAt(store, storeKey).drop(id);
+    const { api, store } = this.#shared;
+    const upload = await waitUntilReady(api, await complete(api, id, { checksum }, signal), signal);
+    if (store && storeKey) await resumeEntryAt(store, storeKey).drop(id);
     return upload as ReadyUpload<Kind>;
   }
 
   /** Gives up an unfinished upload by its id, such as one from `list`. */
   async abort(id: string): Promise<void> {
-    await this.#engine.api.call('DELETE', uploadPath(id));
+    await this.#shared.api.call('DELETE', uploadPath(id));
   }
 
   /** Keeps a file that `unclaimedExpiry` would otherwise remove. */
   async claim(id: string): Promise<Upload<Kind>> {
-    return this.#engine.api.call('POST', uploadPath(id, '/claim'));
+    return this.#shared.api.call('POST', uploadPath(id, '/claim'));
   }
 
   /** What may be uploaded: the limits of each kind, or of the stack. */
   async kinds(): Promise<KindList<Kind>> {
-    return this.#engine.api.call('GET', '/kinds');
+    return this.#shared.api.call('GET', '/kinds');
   }
 
   /** Opens the connections that an upload will need. Call it when a file picker opens. */
   warmUp(): void {
-    this.kinds().catch(ignore);
+    const { creates, completes } = this.#shared;
+    creates.warmUp();
+    completes.warmUp();
   }
 
   async usage(): Promise<Usage> {
-    return this.#engine.api.call('GET', '/usage');
+    return this.#shared.api.call('GET', '/usage');
   }
 }

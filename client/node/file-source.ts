@@ -43,8 +43,8 @@ export class FileRange implements FileSource {
     return `${ino} ${mtimeMs} ${ctimeMs}`;
   }
 
-  /** Each piece is overwritten by the next. */
-  async *pieces(): AsyncGenerator<Uint8Array> {
+  /** Each block is overwritten by the next. */
+  async *blocks(): AsyncGenerator<Uint8Array> {
     const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(READ_SIZE);
     try {
       const file = await open(this.path);
@@ -66,15 +66,15 @@ export class FileRange implements FileSource {
   }
 
   stream(): ReadableStream<Uint8Array> {
-    const pieces = this.pieces();
+    const blocks = this.blocks();
     return new ReadableStream({
       async pull(controller) {
-        const { done, value } = await pieces.next();
+        const { done, value } = await blocks.next();
         if (done) controller.close();
         else controller.enqueue(new Uint8Array(value));
       },
       async cancel() {
-        await pieces.return(undefined);
+        await blocks.return(undefined);
       },
     });
   }
@@ -85,8 +85,8 @@ export async function fileSource(path: string): Promise<FileSource> {
   try {
     const stats = await stat(path);
     if (!stats.isFile()) {
-      const kind = stats.isDirectory() ? 'a folder' : 'not a regular file; upload it as a stream';
-      throw new UploadError('source_unreadable', `${path} is ${kind}`);
+      const what = stats.isDirectory() ? 'a folder' : 'not a regular file; upload it as a stream';
+      throw new UploadError('source_unreadable', `${path} is ${what}`);
     }
     await access(path, constants.R_OK);
     return new FileRange(resolve(path), 0, stats.size);

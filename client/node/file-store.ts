@@ -2,11 +2,13 @@ import { createHash } from 'node:crypto';
 import { readFile, rename, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseJson } from '../api.js';
-import { Slots } from '../slots.js';
-import { isOutdated } from '../store.js';
+import { isOutdated } from '../resume/default-store.js';
+import { parseJson } from '../support/json.js';
+import { ignore } from '../support/signals.js';
 import type { Release, SavedUpload, UploadStore } from '../types.js';
 import { tryLock } from './process-lock.js';
+
+type Change = (entries: Map<string, SavedUpload>) => void;
 
 const WRITE_LOCK_TRIES = 300;
 /** Enough to settle a tie between two processes that ask at the same moment. */
@@ -33,7 +35,9 @@ async function readEntries(path: string): Promise<Map<string, SavedUpload>> {
 /** Keeps unfinished uploads in one JSON file, which the processes of one machine can share. */
 export function fileStore(path: string): UploadStore {
   const file = resolve(path);
-  const writers = new Slots(1);
+  let changes: Change[] = [];
+  let nextWrite: Promise<void> | undefined;
+  let lastWrite: Promise<void> = Promise.resolve();
 
   async function lock(name: string, tries: number): Promise<Release | undefined> {
     for (let left = tries; ; ) {
@@ -43,21 +47,31 @@ export function fileStore(path: string): UploadStore {
     }
   }
 
-  function update(change: (entries: Map<string, SavedUpload>) => void): Promise<void> {
-    return writers.run(undefined, async () => {
-      const release = await lock('write', WRITE_LOCK_TRIES);
-      if (!release) throw new Error(`Another process is holding ${file}`);
-      try {
-        const entries = await readEntries(file);
-        change(entries);
-        // Renamed into place, so that a crash leaves the old file or the new one.
-        const json = `${JSON.stringify(Object.fromEntries(entries), null, 2)}\n`;
-        await writeFile(`${file}.new`, json, { mode: 0o600, flush: true });
-        await rename(`${file}.new`, file);
-      } finally {
-        release();
-      }
+  async function write(): Promise<void> {
+    const release = await lock('write', WRITE_LOCK_TRIES).finally(() => {
+      nextWrite = undefined;
     });
+    const taken = changes;
+    changes = [];
+    if (!release) throw new Error(`Another process is holding ${file}`);
+    try {
+      const entries = await readEntries(file);
+      for (const change of taken) change(entries);
+      // Renamed into place, so that a crash leaves the old file or the new one.
+      const json = `${JSON.stringify(Object.fromEntries(entries), null, 2)}\n`;
+      await writeFile(`${file}.new`, json, { mode: 0o600, flush: true });
+      await rename(`${file}.new`, file);
+    } finally {
+      release();
+    }
+  }
+
+  /** Changes that come during a write share the next one, so that many small files cost few writes. */
+  function update(change: Change): Promise<void> {
+    changes.push(change);
+    nextWrite ??= lastWrite.then(write);
+    lastWrite = nextWrite.catch(ignore);
+    return nextWrite;
   }
 
   return {

@@ -1,4 +1,4 @@
-import type { Platform } from '../platform.js';
+import type { Platform } from '../platform/platform.js';
 import { UploadClient as WebUploadClient } from '../upload-client.js';
 import { nodePlatform } from './platform.js';
 

@@ -4,15 +4,15 @@ import { request as httpsRequest } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { setImmediate } from 'node:timers/promises';
 import { KiB, MiB } from '../../protocol/limits.js';
-import { abortable } from '../async.js';
 import { unreadable } from '../errors.js';
-import { type Body, isBytes, type Platform, sizeOf } from '../platform.js';
+import { type Body, isBytes, type Platform, sizeOf } from '../platform/platform.js';
+import { abortable } from '../support/signals.js';
 import { FileRange } from './file-source.js';
 
 /** Small enough that a slow connection is seen to move. */
 const WRITE_SIZE = 256 * KiB;
 
-async function* piecesOf(body: Body): AsyncGenerator<Uint8Array> {
+async function* blocksOf(body: Body): AsyncGenerator<Uint8Array> {
   if (isBytes(body)) {
     for (let start = 0; start < body.length; start += MiB) {
       // Hashing a whole part in one go would starve the sockets.
@@ -22,7 +22,7 @@ async function* piecesOf(body: Body): AsyncGenerator<Uint8Array> {
     return;
   }
   try {
-    yield* body instanceof FileRange ? body.pieces() : body.stream();
+    yield* body instanceof FileRange ? body.blocks() : body.stream();
   } catch (error) {
     throw unreadable(error);
   }
@@ -30,9 +30,9 @@ async function* piecesOf(body: Body): AsyncGenerator<Uint8Array> {
 
 const digest: Platform['digest'] = async (body, algorithm, signal) => {
   const hash = createHash(algorithm);
-  for await (const piece of piecesOf(body)) {
+  for await (const block of blocksOf(body)) {
     signal?.throwIfAborted();
-    hash.update(piece);
+    hash.update(block);
   }
   return hash.digest();
 };
@@ -42,9 +42,9 @@ async function writeBody(request: ClientRequest, body: Body, onProgress: (bytes:
   const closed = new AbortController();
   request.once('close', () => closed.abort());
   let written = 0;
-  for await (const piece of piecesOf(body)) {
-    for (let start = 0; start < piece.length; start += WRITE_SIZE) {
-      const bytes = piece.subarray(start, start + WRITE_SIZE);
+  for await (const block of blocksOf(body)) {
+    for (let start = 0; start < block.length; start += WRITE_SIZE) {
+      const bytes = block.subarray(start, start + WRITE_SIZE);
       const flushed = new Promise<unknown>((resolve) => request.write(bytes, resolve));
       if (await abortable(flushed, closed.signal).catch(() => true)) return;
       written += bytes.length;
@@ -63,7 +63,7 @@ const send: Platform['send'] = async ({ method, url, headers }, body, signal, on
       request.once('response', resolve).on('error', reject);
       writeBody(request, body, onProgress).catch(reject);
     });
-    return { status: response.statusCode ?? 0, text: await text(response) };
+    return { status: response.statusCode ?? 0, text: await text(response), etag: response.headers.etag };
   } finally {
     // The bucket may refuse before it has read everything.
     if (!request.writableEnded) request.destroy();
@@ -71,4 +71,4 @@ const send: Platform['send'] = async ({ method, url, headers }, body, signal, on
 };
 
 /** Node makes no preflights, so a form has nothing to save. */
-export const nodePlatform: Platform = { smallFileMethod: 'PUT', digest, send };
+export const nodePlatform: Platform = { method: 'PUT', digest, send };

@@ -1,17 +1,19 @@
 import { BasePlugin, type Body, type Meta, type PluginOpts, type Uppy, type UppyFile } from '@uppy/core';
-import { ignore } from '../async.js';
 import { UploadError, wrapError } from '../errors.js';
+import { ignore } from '../support/signals.js';
 import type { ClientOptions, Progress, ReadyUpload, Receipt, TokenFunction, UploadTask } from '../types.js';
 import { UploadClient } from '../upload-client.js';
-import { describe } from './describe.js';
+import { describeFile, type KindOption, kindOf } from './describe-file.js';
 
 export { UploadError } from '../errors.js';
 
-export interface DirectUploadsOptions extends ClientOptions, PluginOpts {
+export interface DirectUploadsOptions<Kind extends string = string> extends ClientOptions, PluginOpts {
   /** Which fields of `meta` become the upload's metadata. @default true, for all */
   allowedMetaFields?: string[] | boolean;
   /** Sends nothing if this user already has a file's bytes. @default false */
   deduplicate?: boolean;
+  /** One of the stack's `kinds`, or a function that picks one for a file. @default the file's `meta.kind` */
+  kind?: KindOption<Kind>;
 }
 
 /** The record in `response.body`. Name it as Uppy's second type argument. */
@@ -155,7 +157,8 @@ export class DirectUploads<M extends Meta = Meta, B extends Body = DirectUploads
     if (!data && receipt) return this.#client.complete(receipt, this.#installed.signal);
     if (!data) throw new UploadError('source_unreadable', 'The page no longer has this file; choose it again');
 
-    const options = { ...describe(file, this.opts.allowedMetaFields), deduplicate: this.opts.deduplicate };
+    const { allowedMetaFields, deduplicate, kind } = this.opts;
+    const options = { ...describeFile(file, allowedMetaFields), deduplicate, kind: kindOf(file, kind) };
     const declared = JSON.stringify([this.opts.endpoint, options]);
     const failed = this.#transfers.get(id);
     let task = failed?.data === data && failed.declared === declared ? failed.task : undefined;

@@ -23,10 +23,9 @@ async function bundle(entry) {
   };
 }
 
-// These ceilings hold the sizes in docs/client.md. The library's goal, 8 kB, is not met.
 test.each([
-  ['client/index.ts', 10_500],
-  ['client/uppy/index.ts', 12_000],
+  ['client/index.ts', 10_000],
+  ['client/uppy/index.ts', 11_700],
 ])('%s, without the on-demand hasher, is at most %i bytes minified and gzipped', async (entry, ceiling) => {
   const { gzipped, foreign } = await bundle(entry);
   expect(gzipped).toBeLessThanOrEqual(ceiling);

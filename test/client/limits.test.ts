@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { fileSource } from '../../client/node/index.js';
-import { growingPartSize } from '../../client/stream.js';
+import { growingPartSize } from '../../client/reading/stream-source.js';
 import { DEFAULT_PART_SIZE, GiB, MAX_PARTS, MiB } from '../../protocol/limits.js';
 import { split } from '../support/api.js';
 import { bucketOf } from '../support/bucket.js';

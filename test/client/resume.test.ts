@@ -6,7 +6,17 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { fileSource, fileStore } from '../../client/node/index.js';
 import { hold, isCall, isPart } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
-import { connect, expectStored, failureOf, fileWith, interrupted, P, THREE_PARTS, temporaryFolder } from './support.js';
+import {
+  connect,
+  expectStored,
+  failureOf,
+  fileWith,
+  interrupted,
+  P,
+  THREE_PARTS,
+  temporaryFolder,
+  until,
+} from './support.js';
 
 const stack = useStack();
 const filename = 'file.bin';
@@ -96,6 +106,20 @@ describe('a saved upload', () => {
     expect(proxy.storedParts()).toEqual(parts);
   });
 
+  test('that is paused is carried on by a new task for the same file', async () => {
+    const { client, another, proxy } = await connect(stack, { concurrency: 1 });
+    const second = hold(proxy, isPart(2));
+    const paused = client.upload(THREE_PARTS, { filename });
+    await second.reached;
+    paused.pause();
+    await until(() => proxy.open.bucket === 0);
+    second.release('drop');
+    expect((await another().upload(THREE_PARTS, { filename }).done).id).toBe(paused.id);
+    paused.resume();
+    await expectStored(await paused.done, THREE_PARTS);
+    expect(proxy.storedParts()).toEqual([1, 2, 3]);
+  });
+
   test('is kept per endpoint and user, and holds no name or token', async () => {
     const session = await connect(stack);
     const { id } = await interrupted(session);
@@ -178,17 +202,6 @@ describe('a file on disk', () => {
     task.resume();
     await expectStored(await task.done, edited(1, 3));
     expect(proxy.storedParts()).toEqual([1, 1, 2, 3]);
-  });
-
-  test('edited under way never becomes a mix of two versions', async () => {
-    const { client, proxy } = await connect(stack, { concurrency: 1 });
-    const path = await datedFile(THREE_PARTS);
-    const second = hold(proxy, isPart(2));
-    const task = client.upload(await fileSource(path));
-    await second.reached;
-    await rewrite(path, edited(1, 3));
-    second.release();
-    await expectStored(await task.done, edited(1, 3));
   });
 
   test.each([

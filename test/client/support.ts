@@ -2,10 +2,11 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { build } from 'esbuild';
 import { expect, onTestFinished, vi } from 'vitest';
 import { UploadClient } from '../../client/node/index.js';
 import { MIN_PART_SIZE } from '../../protocol/limits.js';
-import { download, sha256 } from '../support/api.js';
+import { apiAt, download, sha256 } from '../support/api.js';
 import { startProxy } from '../support/proxy.js';
 
 /** The part size of these tests. */
@@ -24,6 +25,24 @@ export async function connect(stack, options = {}) {
   const settings = { endpoint: proxy.apiUrl, token, store, partSize: P, retryDelayMs: 1, maxRetryDelayMs: 5 };
   const another = (more = {}) => new UploadClient({ ...settings, ...options, ...more });
   return { proxy, user, token, store, another, client: another() };
+}
+
+/** An upload link of the session's user, behind the session's proxy. */
+export async function linkFor(stack, { proxy, token }, terms = {}) {
+  const ticket = await apiAt(stack.apiUrl, token).ok('POST', '/tickets', { expiresIn: 86_400, ...terms });
+  return ticket.endpoint.replace(stack.apiUrl, proxy.apiUrl);
+}
+
+let bundled: Promise<string> | undefined;
+
+/** The client as another process has it: with none of this one's locks, and no way to reach them. */
+export async function clientOfAnotherProcess(options) {
+  const entryPoints = [join(import.meta.dirname, '../../client/node/index.ts')];
+  bundled ??= build({ entryPoints, bundle: true, format: 'esm', platform: 'node', write: false }).then(
+    ({ outputFiles }) => outputFiles[0].text,
+  );
+  const code = Buffer.from(`${await bundled}\n// ${randomUUID()}`).toString('base64');
+  return new (await import(/* @vite-ignore */ `data:text/javascript;base64,${code}`)).UploadClient(options);
 }
 
 export async function expectStored(upload, bytes) {

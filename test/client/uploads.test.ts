@@ -2,13 +2,14 @@ import { Readable } from 'node:stream';
 import { describe, expect, test, vi } from 'vitest';
 import { fileSource, UploadClient, UploadError } from '../../client/node/index.js';
 import { UploadClient as WebClient } from '../../client/upload-client.js';
+import { MiB } from '../../protocol/limits.js';
 import { composite, digest, download, sha256, split } from '../support/api.js';
 import { bucketOf } from '../support/bucket.js';
 import { hold, isCall, isPart, isSend } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
 import { connect, expectStored, failureOf, fileWith, interrupted, P, SMALL, THREE_PARTS, until } from './support.js';
 
-const stack = useStack({ context: { maxFileSize: '20MiB' } });
+const stack = useStack({ context: { maxFileSize: '64MiB' } });
 const filename = 'file.bin';
 
 describe('sources', () => {
@@ -153,14 +154,17 @@ describe('cancel', () => {
   test('of a queued file makes no call', async () => {
     const { client, proxy } = await connect(stack, { concurrency: 1 });
     const sends = hold(proxy, isSend);
-    const first = client.upload(THREE_PARTS, { filename });
+    // Large enough to leave no room for another.
+    const first = client.upload(Buffer.alloc(64 * MiB), { filename });
     const queued = [SMALL, THREE_PARTS, Readable.from([SMALL])].map((source) => client.upload(source, { filename }));
     await sends.reached;
     await Promise.all(queued.map((task) => task.cancel()));
-    sends.release();
-    await first.done;
+    await first.cancel();
     for (const task of queued) expect(await failureOf(task)).toMatchObject({ code: 'cancelled' });
-    expect(proxy.calls().filter((route) => /^DELETE|create$|uploads$/.test(route))).toEqual(['POST /uploads']);
+    expect(proxy.calls().filter((route) => /^DELETE|create$|uploads$/.test(route))).toEqual([
+      'POST /uploads',
+      'DELETE /uploads/{id}',
+    ]);
   });
 
   test('of a failed file makes one abort', async () => {
@@ -246,12 +250,12 @@ test('get, list, downloadUrl and deleteFile', async () => {
 });
 
 test("a refusal is a typed error in the service's words, and spares the rest of its batch", async () => {
-  const { client, proxy } = await connect(stack, { partSize: 5 * P });
-  const [large, fine] = [Buffer.alloc(4 * P + 1), SMALL].map((bytes) => client.upload(bytes, { filename }));
+  const { client, proxy } = await connect(stack, { partSize: 65 * MiB });
+  const [large, fine] = [Buffer.alloc(64 * MiB + 1), SMALL].map((bytes) => client.upload(bytes, { filename }));
   const error = await failureOf(large);
   expect(error).toBeInstanceOf(UploadError);
   expect(error).toMatchObject({ code: 'too_large', status: 413, retryable: false });
-  expect(error.message).toMatch(/20 MiB|20971520/);
+  expect(error.message).toMatch(/64 MiB|67108864/);
   await expectStored(await fine.done, SMALL);
   expect(proxy.sends()).toHaveLength(1);
 });

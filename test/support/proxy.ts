@@ -13,6 +13,8 @@ export interface Seen {
   /** Such as `POST /uploads/{id}/parts`; the method alone for the bucket. */
   route: string;
   partNumber?: number;
+  /** Whether it came to the bucket's second host name. */
+  alternate: boolean;
   headers: Record<string, string>;
   /** `performance.now()` on arrival. */
   at: number;
@@ -23,6 +25,7 @@ export interface Seen {
 /**
  * - `drop`: the connection is cut, and nothing arrives.
  * - `lose-answer`: the request takes effect, and the connection is cut.
+ * - `withhold-answer`: the request takes effect, and the connection stays open with no answer.
  * - `silence`: the connection stays open, and nothing happens.
  * - `damage`: one bit of the body is flipped.
  * - `hide-etag`: the answer has no ETag.
@@ -31,20 +34,24 @@ export interface Seen {
 export type Fault =
   | 'drop'
   | 'lose-answer'
+  | 'withhold-answer'
   | 'silence'
   | 'damage'
   | 'hide-etag'
   | { status: number; headers?: Record<string, string>; body?: string };
 
-function describe(to, { method, url, headers }): Seen {
+function describe(to, alternate, { method, url, headers }): Seen {
   const { pathname, searchParams } = new URL(url, 'http://proxy');
-  const route = to === 'api' ? `${method} ${pathname.replace(/\/uploads\/[^/]+/, '/uploads/{id}')}` : method;
+  const route =
+    to === 'api'
+      ? `${method} ${pathname.replace(/^\/t\/[^/]+/, '').replace(/\/uploads\/[^/]+/, '/uploads/{id}')}`
+      : method;
   const partNumber = Number(searchParams.get('partNumber')) || undefined;
-  return { to, method, route, partNumber, headers, at: performance.now() };
+  return { to, method, route, partNumber, alternate, headers, at: performance.now() };
 }
 
 /**
- * Stands between a client and a local stack, as two loopback origins: one for the API, and one for the bucket, to
+ * Stands between a client and a local stack, as loopback origins for the API and for the bucket's two names, to
  * which it points the signed URLs. Set `fault` to break or hold requests; preflights are only logged.
  */
 export async function startProxy(stack) {
@@ -100,22 +107,22 @@ export async function startProxy(stack) {
     // A refusal may come before the body's end.
     incoming.unpipe(outgoing).resume();
     const { 'content-length': _length, 'transfer-encoding': _encoding, ...headers } = answer.headers;
-    const body = seen.to === 'api' ? [(await text(answer)).replaceAll(stack.s3.endpoint, bucketUrl)] : answer;
+    const body = seen.to === 'api' ? [pointAtProxy(await text(answer))] : answer;
     seen.status = answer.statusCode;
-    if (fault === 'lose-answer') {
+    if (fault === 'lose-answer' || fault === 'withhold-answer') {
       answer.resume();
-      return request.socket.destroy();
+      return fault === 'lose-answer' && request.socket.destroy();
     }
     if (fault === 'hide-etag') delete headers.etag;
     if (!request.complete) await once(request, 'end');
     return pipeline(body, response.writeHead(answer.statusCode, headers));
   }
 
-  async function listen(to, upstream) {
+  async function listen(to, upstream, alternate = false) {
     const server = createServer({ requestTimeout: 0, keepAliveTimeout: 0 }, (request, response) => {
       proxy.peak[to] = Math.max(proxy.peak[to], ++open[to]);
       response.once('close', () => open[to]--);
-      relay(upstream, describe(to, request), request, response).catch(() => response.destroy());
+      relay(upstream, describe(to, alternate, request), request, response).catch(() => response.destroy());
     });
     servers.push(server);
     await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -123,6 +130,10 @@ export async function startProxy(stack) {
   }
 
   const bucketUrl = await listen('bucket', stack.s3.endpoint);
+  const { endpoint, alternateEndpoint = endpoint } = stack.s3;
+  const alternateUrl = await listen('bucket', alternateEndpoint, true);
+  const pointAtProxy = (json) =>
+    json.replaceAll(`${endpoint}/`, `${bucketUrl}/`).replaceAll(`${alternateEndpoint}/`, `${alternateUrl}/`);
   proxy.apiUrl = await listen('api', stack.apiUrl);
   return proxy;
 }

@@ -1,0 +1,108 @@
+import type { CreatedUpload, CreateRequest, StoredPart, Upload } from '../../protocol/wire.js';
+import { complete, waitUntilReady } from '../api/wait-until-ready.js';
+import { hasCode } from '../errors.js';
+import { abortUpload, type Job } from '../job/job.js';
+import type { Part } from '../job/source.js';
+import { toHex } from '../platform/hash.js';
+import { type Parts, readParts, weightOf } from '../reading/read-parts.js';
+import { sendMissingParts } from '../sending/send-missing-parts.js';
+import { partRequest } from '../sending/targets.js';
+import type { ReadyUpload } from '../types.js';
+import { findEarlierUpload } from './find-earlier-upload.js';
+
+/** The `requestId` is saved first, so that a run that dies during the call leaves an upload that the next finds. */
+async function create(
+  job: Job,
+  details: Partial<CreateRequest>,
+  whole: boolean,
+  signal: AbortSignal,
+): Promise<CreatedUpload> {
+  job.requestId ??= toHex(crypto.getRandomValues(new Uint8Array(16)));
+  const { requestId, partSize, method, entry } = job;
+  const request = { ...job.request, ...details, requestId, partSize, method };
+  if (!request.checksum?.value || request.size === undefined) request.deduplicate = undefined;
+  await entry?.save({ id: '', requestId });
+  const upload = await (whole
+    ? job.creates.call(request, request.size as number, signal)
+    : job.api.call<CreatedUpload>('POST', '/uploads', signal, request));
+  job.id = upload.id;
+  job.requestId = undefined;
+  await entry?.save({ id: upload.id });
+  return upload;
+}
+
+/** Whether an upload that an earlier run created can still become the bytes that the source has now. */
+async function fitsSource(
+  job: Job,
+  upload: Upload,
+  size: number | undefined,
+  parts: Parts,
+  whole: boolean,
+): Promise<boolean> {
+  if (upload.size !== size || !/uploading|processing|failed|ready/.test(upload.status)) return false;
+  const declared = upload.checksum?.value;
+  if (!declared || job.request.checksum) return true;
+  // Comparing a long stream would use it up.
+  return (whole || !!parts.count) && declared === (await parts.checksum()).value;
+}
+
+/**
+ * The one path of every upload: read, hash, create or resume, sign, send, complete. A small file is an upload of one
+ * part, whose calls travel in batches. It starts from whatever the service holds, so a pause or a failure is mended by
+ * running it again. Undefined means that an earlier upload was given up, and the next run starts afresh.
+ * The caller aborts the signal afterwards, which gives back all that the run holds.
+ */
+export async function runUpload(job: Job, signal: AbortSignal): Promise<ReadyUpload | undefined> {
+  const { api, source, request, meter, creates, completes } = job;
+  const admission = await job.scheduler.work(signal, weightOf(job));
+  if (source.file && (request.size as number) <= job.partSize) {
+    if (!job.id) creates.expect(signal);
+    completes.expect(signal);
+  }
+
+  const [earlier, stored = new Map<number, StoredPart>()] = await findEarlierUpload(job, signal);
+  const resumed = job.id ?? job.requestId;
+  job.partSize = earlier?.partSize ?? job.partSize;
+  for (const { partNumber, size } of stored.values()) meter.set(partNumber, size);
+  const parts = await readParts(job, stored, admission, signal);
+  meter.start('uploading');
+  const first = (await parts.at(0)) as Part;
+  const whole = parts.count === 1 || !!first.last;
+  const size = whole ? first.size : request.size;
+  // The next parts are hashed while create is under way.
+  if (!whole) parts.at(2);
+
+  let found: (Upload & Partial<CreatedUpload>) | undefined = earlier;
+  try {
+    if (!found) {
+      const known = whole || (request.deduplicate && source.file);
+      const checksum = request.checksum ?? (known ? await parts.checksum() : { algorithm: 'sha256-parts' as const });
+      found = await create(job, { size, checksum, parts: [partRequest(first)] }, whole, signal);
+    }
+  } catch (error) {
+    // The saved `requestId` was for other bytes.
+    if (!resumed || !hasCode(error, 'wrong_state')) throw error;
+  }
+  if (!found || (resumed && !(await fitsSource(job, found, size, parts, whole)))) {
+    await abortUpload(job);
+    return undefined;
+  }
+
+  const { parts: targets = [], ...upload } = found;
+  const { id, status } = upload;
+  if (status === 'uploading') {
+    if (whole) completes.warmUp();
+    await sendMissingParts(job, parts, whole, targets, signal);
+    job.checksum = await parts.checksum();
+  }
+  signal.throwIfAborted();
+  admission();
+  meter.start('verifying');
+  if (/processing|ready/.test(status)) return waitUntilReady(api, upload, signal);
+  // Without a size, the list tells the service where the stream ended, even if an earlier run stored more.
+  const listed = size === undefined ? parts.hashed.map(({ partNumber }) => ({ partNumber })) : undefined;
+  const answer = whole
+    ? completes.call({ id }, first.size, signal)
+    : complete(api, id, { checksum: job.checksum, size: meter.total, parts: listed }, signal);
+  return waitUntilReady(api, await answer, signal);
+}
