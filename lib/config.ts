@@ -40,6 +40,7 @@ export function serviceConfig(
     hasPolicy: settings.policy && true,
     metrics: settings.metrics,
     ownerClaim: settings.ownerClaim,
+    tickets: settings.tickets,
 
     bucket: store.bucketName,
     tmpPrefix: settings.tmpPrefix,

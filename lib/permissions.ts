@@ -6,7 +6,7 @@ type ObjectAction = 'GetObject' | 'PutObject' | 'DeleteObject' | 'AbortMultipart
 
 /** What one function calls, or signs for a client to call. */
 export interface Permissions {
-  table: ('GetItem' | 'BatchGetItem' | 'PutItem' | 'UpdateItem')[];
+  table: ('GetItem' | 'BatchGetItem' | 'PutItem' | 'UpdateItem' | 'DeleteItem')[];
   /** Indexes that it queries. */
   indexes?: (keyof typeof INDEXES)[];
   tmp?: ObjectAction[];
@@ -53,7 +53,7 @@ export const PERMISSIONS: Record<FunctionId, Permissions> = {
     putsEvents: true,
   },
   Claim: { table: ['GetItem', 'PutItem'], files: ['GetObject'] },
-  Tickets: { table: ['PutItem', 'UpdateItem'] },
+  Tickets: { table: [...WRITES_RECORDS, 'BatchGetItem'], indexes: ['ownedItems'] },
   Manage: {
     table: [...WRITES_RECORDS, 'BatchGetItem'],
     indexes: ['owner', 'ownedItems'],
@@ -71,7 +71,12 @@ export const PERMISSIONS: Record<FunctionId, Permissions> = {
   CompanionComplete: COMPLETES,
   Tus: { ...COMPLETES, asksPolicy: true },
   Form: { ...COMPLETES, asksPolicy: true },
-  Completion: { ...COMPLETES, files: [...COMPLETES.files, 'ListMultipartUploadParts'] },
+  Completion: {
+    ...COMPLETES,
+    table: [...WRITES_RECORDS, 'DeleteItem'],
+    indexes: ['ownedItems'],
+    files: [...COMPLETES.files, 'ListMultipartUploadParts'],
+  },
   Sweep: {
     table: [...WRITES_RECORDS, 'BatchGetItem'],
     indexes: ['due'],

@@ -34,6 +34,8 @@ export interface ServiceConfig extends FileRules {
   hasPolicy?: true;
   metrics: boolean;
   ownerClaim: string;
+  /** False when the routes of upload links are not served. */
+  tickets?: boolean;
 
   bucket: string;
   /** Both end in a slash. */

@@ -28,7 +28,11 @@ export const MAX_JSON_BODY_BYTES: number = 2_097_152;
 export const MAX_RELAYED_BYTES: number = 4_613_734;
 export const RECOMMENDED_CHUNK_SIZE: number = 4_194_304;
 
+/** A signed URL dies with the function's own credentials. */
+export const MAX_URL_SECONDS: number = 3600;
+
 export const MAX_TICKET_SECONDS: number = 2_592_000;
+export const MAX_TICKET_NAME_LENGTH: number = 256;
 export const MAX_TICKET_FILES: number = 5000;
 
 /** Larger files are finished through the queue, and copied in parallel parts. */

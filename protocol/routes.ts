@@ -36,10 +36,10 @@ export const ROUTES = {
   ListParts: ['GET /uploads/{id}/parts'],
   Complete: ['POST /uploads/{id}/complete', 'POST /batch/complete'],
   Abort: ['DELETE /uploads/{id}'],
-  Read: ['GET /uploads', 'GET /uploads/{id}', 'GET /usage'],
+  Read: ['GET /uploads', 'GET /uploads/{id}', 'GET /usage', 'GET /kinds'],
   File: ['GET /uploads/{id}/file', 'DELETE /uploads/{id}/file'],
   Claim: ['POST /uploads/{id}/claim'],
-  Tickets: ['POST /tickets', 'DELETE /tickets/{id}'],
+  Tickets: ['POST /tickets', 'GET /tickets', 'DELETE /tickets/{id}'],
   Companion: [
     'GET /s3/params',
     'POST /s3/params',
@@ -68,7 +68,12 @@ export type RouteKey = (typeof ROUTES)[keyof typeof ROUTES][number];
 /** Routes are served a second time under this prefix, where the function checks the ticket in place of a token. */
 export const TICKET_PREFIX = '/t/{ticket}';
 /** These have no twin under a ticket. */
-export const OWNER_ONLY_ROUTES: readonly RouteKey[] = ['GET /usage', 'POST /tickets', 'DELETE /tickets/{id}'];
+export const OWNER_ONLY_ROUTES: readonly RouteKey[] = [
+  'GET /usage',
+  'POST /tickets',
+  'GET /tickets',
+  'DELETE /tickets/{id}',
+];
 /** They tell only what the tus server can do, and an authorizer on OPTIONS would refuse CORS preflights. */
 export const OPEN_ROUTES: readonly RouteKey[] = ['OPTIONS /tus', 'OPTIONS /tus/{id+}'];
 

@@ -1,12 +1,12 @@
 import { TTL_ATTRIBUTE } from '../../protocol/deployment.js';
 import type { CountCreates } from '../uploads/model/ports.js';
-import { removedAfter, updateItem } from './table.js';
+import { RATE_PREFIX, removedAfter, updateItem } from './table.js';
 
 const WINDOW_MS = 60_000;
 
 /** The minute begins with the owner's first create after the last one ended. */
 export const countCreates: CountCreates = async (owner, count) => {
-  const key = `rate#${owner}`;
+  const key = RATE_PREFIX + owner;
   const now = Date.now();
   const addToWindow = (): ReturnType<typeof updateItem> =>
     updateItem(key, {

@@ -1,4 +1,5 @@
 import { createHash, createHmac, type Hash, type Hmac } from 'node:crypto';
+import { S3RequestPresigner } from '@aws-sdk/s3-request-presigner';
 import { SignatureV4 } from '@smithy/signature-v4';
 import type { AwsCredentialIdentity, SourceData } from '@smithy/types';
 import type { Digest, Grant, Signer } from '../uploads/model/ports.js';
@@ -7,6 +8,8 @@ export interface Bucket {
   name: string;
   /** With a slash at the end. */
   url: URL;
+  /** The same bucket under another host name. */
+  alternateUrl?: URL;
   region: string;
   credentials(): Promise<AwsCredentialIdentity>;
 }
@@ -56,11 +59,11 @@ function digestFields(digest: Digest | undefined): Record<string, string> {
   };
 }
 
-/** Gives the same signatures as the SDK's presigners, without loading the S3 client or running its middleware. */
+/** Signs without loading the S3 client or running its middleware, which would take ten times as long. */
 export function createSigner(bucket: Bucket): Signer {
   const { protocol, hostname, host, origin, pathname } = bucket.url;
-  const signerWith = (credentials: AwsCredentialIdentity): SignatureV4 =>
-    new SignatureV4({ credentials, region: bucket.region, service: 's3', sha256: Sha256, uriEscapePath: false });
+  const { region } = bucket;
+  const presigner = new S3RequestPresigner({ credentials: () => bucket.credentials(), region, sha256: Sha256 });
 
   async function presign(
     method: string,
@@ -69,9 +72,8 @@ export function createSigner(bucket: Bucket): Signer {
     headers: Record<string, string> = {},
   ): Promise<string> {
     const path = pathname + key.split('/').map(encode).join('/');
-    const allHeaders = { ...headers, host, 'X-Amz-Content-Sha256': 'UNSIGNED-PAYLOAD' };
-    const signed = await signerWith(await bucket.credentials()).presign(
-      { method, protocol, hostname, path, query, headers: allHeaders },
+    const signed = await presigner.presign(
+      { method, protocol, hostname, path, query, headers: { ...headers, host } },
       { expiresIn, unhoistableHeaders: UNHOISTABLE },
     );
     const pairs = Object.entries(signed.query ?? {}).map(([name, value]) => `${name}=${encode(String(value))}`);
@@ -113,14 +115,25 @@ export function createSigner(bucket: Bucket): Signer {
           ],
         }),
       ).toString('base64');
-      const signature = await signerWith(credentials).sign(policy, { signingDate });
+      // The presigner signs only URLs, and the SDK's signer for forms needs the S3 client.
+      const signer = new SignatureV4({ credentials, region, service: 's3', sha256: Sha256 });
+      const signature = await signer.sign(policy, { signingDate });
       const signedFields = { ...fields, Policy: policy, 'X-Amz-Signature': signature };
-      return { method: 'POST', url: bucket.url.href, fields: signedFields, expiresIn };
+      return {
+        method: 'POST',
+        url: bucket.url.href,
+        alternateUrl: bucket.alternateUrl?.href,
+        fields: signedFields,
+        expiresIn,
+      };
     },
 
     get(grant) {
-      const { contentDisposition } = grant;
-      return presign('GET', grant, contentDisposition ? { 'response-content-disposition': contentDisposition } : {});
+      const { contentType, contentDisposition } = grant;
+      return presign('GET', grant, {
+        ...(contentDisposition && { 'response-content-disposition': contentDisposition }),
+        ...(contentType && { 'response-content-type': contentType }),
+      });
     },
   };
 }

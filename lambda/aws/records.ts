@@ -1,21 +1,17 @@
 import { createHash } from 'node:crypto';
-import { BatchGetItemCommand } from '@aws-sdk/client-dynamodb';
-import { unmarshall } from '@aws-sdk/util-dynamodb';
 import { INDEXES, TABLE_KEY, TTL_ATTRIBUTE } from '../../protocol/deployment.js';
 import type { DueItem, Records } from '../uploads/model/ports.js';
 import type { UploadRecord } from '../uploads/model/record.js';
-import { hasEnded, isPiece } from '../uploads/model/record.js';
-import { config } from './config.js';
+import { hasEnded, isErased, isPiece } from '../uploads/model/record.js';
 import { upgradeRecord } from './format-1.js';
 import { accountKeyOf } from './ledger.js';
-import { inGroups } from './sdk.js';
 import {
   DUE_SHARDS,
   dueShardOf,
-  dynamoDb,
+  ERASURE_PREFIX,
   getItem,
+  getItems,
   type Item,
-  keyOf,
   putItem,
   queryPages,
   readable,
@@ -23,7 +19,6 @@ import {
   UPLOAD_PREFIX,
 } from './table.js';
 
-const MAX_BATCH_GET = 100;
 const { owner: BY_OWNER, due: BY_DUE, digest: BY_DIGEST } = INDEXES;
 const DERIVED_ATTRIBUTES = [
   TABLE_KEY,
@@ -39,18 +34,25 @@ function listOrder({ createdAt, id }: Pick<UploadRecord, 'createdAt' | 'id'>): s
   return `${String(createdAt).padStart(15, '0')}-${id}`;
 }
 
-function digestKey({ owner, checksum, size }: Pick<UploadRecord, 'owner' | 'checksum' | 'size'>): string {
-  const content = JSON.stringify([owner, checksum?.algorithm, checksum?.value, size]);
+function digestKey({
+  owner,
+  kind,
+  checksum,
+  size,
+}: Pick<UploadRecord, 'owner' | 'kind' | 'checksum' | 'size'>): string {
+  const content = JSON.stringify([owner, checksum?.algorithm, checksum?.value, size, ...(kind ? [kind] : [])]);
   return createHash('sha256').update(content).digest('base64url');
 }
 
 function toItem(record: UploadRecord): Item {
   const { status, dueAt } = record;
   // An open piece is charged to its owner, who must be able to find and abort it.
-  const isListed = !(isPiece(record) && hasEnded(record));
+  const isListed = !isErased(record) && !(isPiece(record) && hasEnded(record));
   const isFinished = status !== 'ready' && dueAt === undefined && !record.reserved?.usedBytes;
   return {
     ...record,
+    // An index takes no empty key.
+    owner: record.owner || undefined,
     // As text, it comes back with its own order of keys and its own numbers, whatever DynamoDB makes of those.
     metadata: JSON.stringify(record.metadata),
     ...(isListed && { [BY_OWNER.partitionKey]: record.owner, [BY_OWNER.sortKey.name]: listOrder(record) }),
@@ -61,7 +63,7 @@ function toItem(record: UploadRecord): Item {
 }
 
 function fromItem(item: Item): UploadRecord {
-  const record: Item = { ...item, metadata: JSON.parse(String(item.metadata)) };
+  const record: Item = { owner: '', ...item, metadata: JSON.parse(String(item.metadata)) };
   for (const name of DERIVED_ATTRIBUTES) delete record[name];
   const stored = record as unknown as UploadRecord;
   return item.format === 1 ? upgradeRecord(stored) : stored;
@@ -78,23 +80,9 @@ function readableRecords(items: Item[]): UploadRecord[] {
   });
 }
 
-async function getGroup(ids: string[]): Promise<UploadRecord[]> {
-  const items: Item[] = [];
-  let keys = ids.map((id) => keyOf(UPLOAD_PREFIX + id));
-  for (let round = 0; keys.length > 0; round++) {
-    if (round === 5) throw new Error(`DynamoDB left ${keys.length} keys unprocessed`);
-    if (round > 0) await new Promise((resolve) => setTimeout(resolve, 25 * 2 ** round));
-    // The sweep aborts multipart uploads that the record does not name, so it must not see an older one.
-    const RequestItems = { [config.table]: { Keys: keys, ConsistentRead: true } };
-    const answer = await dynamoDb.send(new BatchGetItemCommand({ RequestItems }));
-    items.push(...(answer.Responses?.[config.table] ?? []).map((item) => unmarshall(item)));
-    keys = answer.UnprocessedKeys?.[config.table]?.Keys ?? [];
-  }
-  return readableRecords(items);
-}
-
 function dueItem(item: Item): DueItem {
   const key = String(item[TABLE_KEY]);
+  if (key.startsWith(ERASURE_PREFIX)) return { erasureId: key.slice(ERASURE_PREFIX.length) };
   return key.startsWith(UPLOAD_PREFIX) ? { uploadId: key.slice(UPLOAD_PREFIX.length) } : { account: accountKeyOf(key) };
 }
 
@@ -105,7 +93,7 @@ export const records: Records = {
   },
 
   async getMany(ids) {
-    return (await Promise.all(inGroups(ids, MAX_BATCH_GET).map(getGroup))).flat();
+    return readableRecords(await getItems(ids.map((id) => UPLOAD_PREFIX + id)));
   },
 
   put(record, expected) {

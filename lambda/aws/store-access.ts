@@ -18,11 +18,25 @@ export async function storeCredentials(): Promise<AwsCredentialIdentity> {
   };
 }
 
+function pathStyleUrl(endpoint: string): URL {
+  return new URL(`${endpoint.replace(/\/+$/, '')}/${bucket}/`);
+}
+
+function awsUrl(stack: '' | '.dualstack'): URL {
+  if (transferAcceleration) return new URL(`https://${bucket}.s3-accelerate${stack}.${urlSuffix}/`);
+  const host = `s3${stack}.${storeRegion}.${urlSuffix}`;
+  // S3's certificate does not cover a name with dots.
+  return bucket.includes('.') ? pathStyleUrl(`https://${host}`) : new URL(`https://${bucket}.${host}/`);
+}
+
 /** The bucket's address for clients, with a slash at the end. */
 export function bucketUrl(): URL {
-  if (storeEndpoint) return new URL(`${storeEndpoint.replace(/\/+$/, '')}/${bucket}/`);
-  if (transferAcceleration) return new URL(`https://${bucket}.s3-accelerate.${urlSuffix}/`);
-  // S3's certificate does not cover a name with dots.
-  if (bucket.includes('.')) return new URL(`https://s3.${storeRegion}.${urlSuffix}/${bucket}/`);
-  return new URL(`https://${bucket}.s3.${storeRegion}.${urlSuffix}/`);
+  return storeEndpoint ? pathStyleUrl(storeEndpoint) : awsUrl('');
+}
+
+/** The bucket's dual-stack address. Where S3's endpoint is overridden, only a variable can name a second one. */
+export function alternateBucketUrl(): URL | undefined {
+  if (!storeEndpoint) return awsUrl('.dualstack');
+  const endpoint = compatibleStore ? undefined : process.env.S3_ALTERNATE_ENDPOINT;
+  return endpoint ? pathStyleUrl(endpoint) : undefined;
 }

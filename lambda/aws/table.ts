@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type AttributeValue,
+  BatchGetItemCommand,
+  DeleteItemCommand,
   DynamoDBClient,
   GetItemCommand,
   PutItemCommand,
@@ -10,7 +13,7 @@ import {
 import { marshall, unmarshall } from '@aws-sdk/util-dynamodb';
 import { INDEXES, TABLE_KEY, TTL_ATTRIBUTE } from '../../protocol/deployment.js';
 import { config } from './config.js';
-import { QUICK_CALLS, unless } from './sdk.js';
+import { inGroups, QUICK_CALLS, unless } from './sdk.js';
 
 export type Item = Record<string, unknown>;
 
@@ -18,6 +21,10 @@ export type Item = Record<string, unknown>;
 export const FORMAT = 2;
 
 export const UPLOAD_PREFIX = 'upload#';
+export const TICKET_ITEM_PREFIX = 'ticket#';
+export const SECRET_PREFIX = 'secret#';
+export const RATE_PREFIX = 'rate#';
+export const ERASURE_PREFIX = 'erasure#';
 
 /** One partition of an index takes about 1,000 writes a second. The number may grow, but never shrink. */
 export const DUE_SHARDS = 16;
@@ -29,9 +36,10 @@ export const DUE_AT: string = INDEXES.due.sortKey.name;
 /** How long an ended upload, or an expired ticket, can still be looked up. */
 const KEPT_SECONDS = 7 * 86_400;
 
+const MAX_BATCH_GET = 100;
 const CONDITION_FAILED = ['ConditionalCheckFailedException'];
 
-export const dynamoDb: DynamoDBClient = new DynamoDBClient(QUICK_CALLS);
+const dynamoDb: DynamoDBClient = new DynamoDBClient(QUICK_CALLS);
 
 export interface Expression {
   condition?: string;
@@ -39,7 +47,7 @@ export interface Expression {
   values?: Item;
 }
 
-export function keyOf(key: string): Record<string, AttributeValue> {
+function keyOf(key: string): Record<string, AttributeValue> {
   return { [TABLE_KEY]: { S: key } };
 }
 
@@ -80,6 +88,31 @@ export async function getItem(key: string): Promise<Item | undefined> {
     new GetItemCommand({ TableName: config.table, Key: keyOf(key), ConsistentRead: true }),
   );
   return Item && readable(unmarshall(Item));
+}
+
+async function getGroup(group: string[]): Promise<Item[]> {
+  const items: Item[] = [];
+  let keys = group.map(keyOf);
+  for (let round = 0; keys.length > 0; round++) {
+    if (round === 5) throw new Error(`DynamoDB left ${keys.length} keys unprocessed`);
+    if (round > 0) await sleep(25 * 2 ** round);
+    // The sweep aborts multipart uploads that the record does not name, so it must not see an older one.
+    const RequestItems = { [config.table]: { Keys: keys, ConsistentRead: true } };
+    const answer = await dynamoDb.send(new BatchGetItemCommand({ RequestItems }));
+    items.push(...(answer.Responses?.[config.table] ?? []).map((item) => unmarshall(item)));
+    keys = answer.UnprocessedKeys?.[config.table]?.Keys ?? [];
+  }
+  return items;
+}
+
+/** In any order, without those that are missing. */
+export async function getItems(keys: string[]): Promise<Item[]> {
+  return (await Promise.all(inGroups(keys, MAX_BATCH_GET).map(getGroup))).flat();
+}
+
+/** Does nothing when the condition fails. */
+export async function deleteItem(key: string, expression: Expression = {}): Promise<void> {
+  await unless(CONDITION_FAILED, dynamoDb.send(new DeleteItemCommand({ ...parameters(expression), Key: keyOf(key) })));
 }
 
 /** False when the condition fails. */
@@ -127,4 +160,16 @@ export async function* queryPages(
     yield (page.Items ?? []).map((item) => unmarshall(item));
     start = page.LastEvaluatedKey;
   } while (start);
+}
+
+/** The ids of an owner's items whose keys begin with `prefix`, in order and in pages. May lag behind. */
+export async function* ownedIds(owner: string, prefix: string, afterId = ''): AsyncGenerator<string[]> {
+  const pages = queryPages(INDEXES.ownedItems.name, {
+    condition: `#owner = :owner AND ${TABLE_KEY} BETWEEN :first AND :last`,
+    names: { '#owner': INDEXES.ownedItems.partitionKey },
+    // Ids are hex, which sorts between these two marks.
+    values: { ':owner': owner, ':first': `${prefix}${afterId}!`, ':last': `${prefix}~` },
+    pageSize: MAX_BATCH_GET,
+  });
+  for await (const items of pages) yield items.map((item) => String(item[TABLE_KEY]).slice(prefix.length));
 }

@@ -1,6 +1,7 @@
 import { NO_CONTENT, redirect } from '../http/response.js';
 import { findUpload } from '../uploads/model/record-store.js';
-import { deleteFile, locateFile } from '../uploads/operations/delete-file.js';
+import { deleteFile } from '../uploads/operations/delete-file.js';
+import { locateFile } from '../uploads/operations/locate-file.js';
 import { type ApiHandler, apiHandler } from '../wiring/api.js';
 import { services } from '../wiring/full.js';
 

@@ -1,10 +1,10 @@
 import { readJson } from '../http/body.js';
-import { parse } from '../http/parse.js';
+import { parse, parseQuery } from '../http/parse.js';
 import { checkOwner } from '../http/request.js';
-import { NO_CONTENT } from '../http/response.js';
-import { IssueTicketPayload, RevokeTicketPayload, TicketBody } from '../http/schemas.js';
+import { NO_CONTENT, ok } from '../http/response.js';
+import { CursorQuery, IssueTicketPayload, RevokeTicketPayload, TicketBody } from '../http/schemas.js';
 import type { BasicContext } from '../uploads/model/ports.js';
-import { issueTicket, revokeTicket } from '../uploads/operations/issue-ticket.js';
+import { issueTicket, listTickets, revokeTicket } from '../uploads/operations/manage-tickets.js';
 import { answer, isApiEvent, type Routes } from '../wiring/api.js';
 import { answerBackEnd } from '../wiring/back-end.js';
 import { basicServices } from '../wiring/basic.js';
@@ -13,6 +13,10 @@ import { type Handler, invocationHandler } from '../wiring/invocation.js';
 const routes: Routes<'Tickets', BasicContext> = {
   async 'POST /tickets'(ctx, request) {
     return { status: 201, body: await issueTicket(ctx, request.caller, parse(TicketBody, readJson(request))) };
+  },
+
+  async 'GET /tickets'(ctx, { caller, query }) {
+    return ok(await listTickets(ctx, caller.owner, parseQuery(CursorQuery, query).cursor));
   },
 
   async 'DELETE /tickets/{id}'(ctx, { caller, id }) {

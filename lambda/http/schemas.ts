@@ -1,16 +1,18 @@
 import * as v from 'valibot';
 import {
   MAX_BATCH_SIZE,
+  MAX_OWNER_BYTES,
   MAX_PAGE_SIZE,
   MAX_PARTS,
   MAX_PARTS_PER_CALL,
   MAX_REQUEST_ID_LENGTH,
   MAX_TICKET_FILES,
+  MAX_TICKET_NAME_LENGTH,
   MAX_TICKET_SECONDS,
-  MAX_TYPE_RULES,
+  MAX_URL_SECONDS,
 } from '../../protocol/limits.js';
-import { TYPE_RULE } from '../../protocol/type-rules.js';
-import { CHECKSUM_ALGORITHMS, type Metadata, STATUSES } from '../../protocol/wire.js';
+import { CHECKSUM_ALGORITHMS, STATUSES } from '../../protocol/wire.js';
+import { AnyObject, TypeRules } from '../uploads/model/schemas.js';
 
 // The canonical form of each request. `parse` first brings the ways in which people write it into this form.
 
@@ -24,21 +26,19 @@ function listOf<T>(item: Schema<T>, max: number, min = 0): Schema<T[]> {
   return v.pipe(v.array(item), v.minLength(min), v.maxLength(max));
 }
 
-/** Not `v.record`, which takes lists too, and drops keys such as `constructor`. */
-export const AnyObject: Schema<Metadata> = v.custom<Metadata>(
-  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
-  'an object',
-);
+export { AnyObject };
 
 const bytes = whole(0);
 const partNumber = whole(1, MAX_PARTS);
 const text = v.string();
+const kind = v.optional(text);
 const method = v.optional(v.picklist(['PUT', 'POST']));
 const checksum = v.optional(v.object({ algorithm: v.picklist(CHECKSUM_ALGORITHMS), value: v.optional(text) }));
 const partRequest = v.object({ partNumber, sha256: v.optional(text), size: v.optional(bytes) });
 
 export const CreateBody = v.object({
   filename: text,
+  kind,
   size: v.optional(bytes),
   contentType: v.optional(text),
   metadata: v.optional(AnyObject),
@@ -65,24 +65,41 @@ export const BatchBody = v.object({ uploads: listOf(v.unknown(), MAX_BATCH_SIZE)
 
 export const ListQuery = v.object({
   status: v.optional(v.picklist(STATUSES)),
+  kind,
   cursor: v.optional(text),
   limit: v.optional(whole(1, MAX_PAGE_SIZE)),
 });
 
-export const PartsQuery = v.object({ cursor: v.optional(text) });
-
-const typeRule = v.pipe(text, v.trim(), v.toLowerCase(), v.regex(TYPE_RULE, 'like image/*, application/pdf or .csv'));
+export const CursorQuery = v.object({ cursor: v.optional(text) });
 
 export const TicketBody = v.object({
   expiresIn: v.pipe(whole(1, MAX_TICKET_SECONDS), v.metadata({ unit: 'seconds' })),
+  name: v.optional(v.pipe(text, v.minLength(1), v.maxLength(MAX_TICKET_NAME_LENGTH))),
+  kind,
   maxFileSize: v.optional(v.pipe(bytes, v.metadata({ unit: 'bytes' }))),
   maxFiles: v.optional(whole(1, MAX_TICKET_FILES)),
-  allowedTypes: v.optional(listOf(v.pipe(typeRule, v.maxLength(255)), MAX_TYPE_RULES, 1)),
+  allowedTypes: v.optional(TypeRules),
   metadata: v.optional(AnyObject),
 });
 
-const owner = v.pipe(text, v.minLength(1));
+const owner = v.pipe(
+  text,
+  v.minLength(1),
+  v.check(
+    (name) => name.isWellFormed() && Buffer.byteLength(name) <= MAX_OWNER_BYTES,
+    `valid Unicode of at most ${MAX_OWNER_BYTES} bytes`,
+  ),
+);
 
 export const IssueTicketPayload = v.object({ ...TicketBody.entries, owner, claims: v.optional(v.record(text, text)) });
 export const RevokeTicketPayload = v.object({ owner, revoke: text });
-export const ClaimPayload = v.object({ id: text, owner: v.optional(owner) });
+export const UploadPayload = v.object({ id: text, owner: v.optional(owner) });
+export const OwnerPayload = v.object({ owner });
+export const ListPayload = v.object({ owner, ...ListQuery.entries });
+export const ListTicketsPayload = v.object({ owner, ...CursorQuery.entries });
+export const TicketPayload = v.object({ owner, id: text });
+export const ClaimPayload = v.object({ ...UploadPayload.entries, kind, lock: v.optional(v.boolean()) });
+export const DownloadPayload = v.object({
+  ...UploadPayload.entries,
+  expiresIn: v.optional(v.pipe(whole(1, MAX_URL_SECONDS), v.metadata({ unit: 'seconds' }))),
+});

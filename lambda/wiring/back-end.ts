@@ -7,6 +7,7 @@ export async function answerBackEnd<T>(ctx: BasicContext, work: () => Promise<T>
     return await work();
   } catch (error) {
     const { code, detail } = toProblem(error, ctx.telemetry, {});
+    ctx.telemetry.audit('A call of the back end is refused', { code });
     throw Object.assign(new Error(detail), { name: code });
   }
 }

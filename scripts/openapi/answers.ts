@@ -36,7 +36,7 @@ const uploadFields = fieldsOf<wire.Upload>({
   createdAt: time,
   expiresAt: v.optional(about(time, 'When an unfinished upload, or an unclaimed file, is removed.')),
   key: v.optional(about(text, 'The permanent key, once ready.')),
-  url: v.optional(about(text, 'Once ready: a signed download, or a URL under publicBaseUrl.')),
+  url: v.optional(about(text, 'Once ready: a signed download, or the stable URL of a public file.')),
   checksum: v.optional(
     objectOf<wire.Checksum>({
       algorithm: v.picklist([...CHECKSUM_ALGORITHMS, 'none']),
@@ -71,6 +71,22 @@ const ProblemBody = objectOf<Problem>({
 const resultsOf = (upload: v.GenericSchema): v.GenericSchema =>
   v.object({ results: v.array(v.union([v.object({ upload }), v.object({ error: ProblemBody })])) });
 
+const FileLimits = objectOf<wire.FileLimits>({
+  allowedTypes: v.optional(v.array(text)),
+  minFileSize: whole,
+  maxFileSize: whole,
+});
+const ListedTicket = objectOf<wire.ListedTicket>({
+  id: text,
+  expiresAt: time,
+  name: v.optional(text),
+  kind: v.optional(text),
+  maxFileSize: v.optional(whole),
+  maxFiles: v.optional(whole),
+  allowedTypes: v.optional(v.array(text)),
+  metadata: v.optional(AnyObject),
+});
+
 export const ANSWERS = {
   Upload,
   Target,
@@ -89,6 +105,13 @@ export const ANSWERS = {
     streamEndpoint: v.optional(v.string()),
     endpoint: about(text, 'Holds the secret.'),
     expiresAt: time,
+  }),
+  TicketList: objectOf<wire.TicketList>({ tickets: v.array(ListedTicket), cursor: v.optional(text) }),
+  KindList: objectOf<wire.KindList>({
+    kinds: v.record(text, FileLimits),
+    defaultKind: v.optional(text),
+    limits: v.optional(about(FileLimits, 'Of every upload, where there are no kinds.')),
+    hasPolicy: v.optional(v.literal(true)),
   }),
   FormUploads: v.object({ ...uploadFields, uploads: v.array(Upload) }),
   Problem: ProblemBody,

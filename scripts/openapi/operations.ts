@@ -46,7 +46,7 @@ export const OPERATIONS: Record<DescribedRoute, Operation> = {
   'GET /uploads/{id}/parts': {
     id: 'listParts',
     summary: 'List the parts that have arrived',
-    query: schemas.PartsQuery,
+    query: schemas.CursorQuery,
     answers: { 200: ['One page.', 'PartPage'] },
   },
   'POST /uploads/{id}/complete': {
@@ -95,6 +95,17 @@ export const OPERATIONS: Record<DescribedRoute, Operation> = {
     answers: { 200: ['A result for each entry, in order. An upload may still be processing.', 'BatchCompleted'] },
   },
   'GET /usage': { id: 'getUsage', summary: "Read the caller's usage", answers: { 200: ['In bytes.', 'Usage'] } },
+  'GET /kinds': {
+    id: 'listKinds',
+    summary: 'Read what may be uploaded',
+    answers: { 200: ['The kinds, each with its limits.', 'KindList'] },
+  },
+  'GET /tickets': {
+    id: 'listTickets',
+    summary: "List the caller's upload links that still work",
+    query: schemas.CursorQuery,
+    answers: { 200: ['One page, without secrets.', 'TicketList'] },
+  },
   'POST /tickets': {
     id: 'issueTicket',
     summary: 'Issue an upload link',

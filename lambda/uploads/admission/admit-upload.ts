@@ -4,14 +4,16 @@ import { invalid } from '../../../protocol/refusal.js';
 import { checkDeclaredType, resolveContentType } from '../file-types/declared-type.js';
 import { requireRoom } from '../limits/limit-exceeded.js';
 import { sizeRefusal } from '../limits/size-limits.js';
+import { rulesOf } from '../model/kinds.js';
 import type { Context } from '../model/ports.js';
 import type { BaseRecord, Caller } from '../model/record.js';
 import { applyPolicy } from './ask-policy.js';
+import { chooseKind, namedKind } from './choose-kind.js';
 import type { Description } from './validate-description.js';
 /** The terms on which one upload is let in. They are kept in its record, and hold until it ends. */
 export type Terms = Pick<
   BaseRecord,
-  'contentType' | 'metadata' | 'minSize' | 'maxSize' | 'typeRules' | 'quota' | 'maxFiles'
+  'kind' | 'contentType' | 'metadata' | 'minSize' | 'maxSize' | 'typeRules' | 'quota' | 'maxFiles'
 > & {
   folders: string[];
 };
@@ -26,7 +28,7 @@ export interface Applicant {
 
 /** A policy may set a quota at any time, so usage is kept from the start. */
 export function keepsLedger(config: ServiceConfig): boolean {
-  return config.quota !== undefined || config.hasPolicy === true || config.policyFunction !== undefined;
+  return config.quota !== undefined || config.hasPolicy === true;
 }
 
 /** Asks the policy, and applies the limits on size and storage that hold for every byte. */
@@ -34,8 +36,8 @@ async function admitBytes(
   ctx: Context,
   { caller, file, protocol, maxSize }: Applicant,
   rules: Pick<FileRules, 'minFileSize' | 'maxFileSize'>,
-  about: Pick<PolicyRequest, 'contentType' | 'partial'>,
-): Promise<Omit<Terms, 'contentType' | 'typeRules'>> {
+  about: Pick<PolicyRequest, 'kind' | 'contentType' | 'partial'>,
+): Promise<{ terms: Omit<Terms, 'contentType' | 'typeRules'>; allowedTypes?: string[] }> {
   const { config } = ctx;
   const { owner, claims, ticket } = caller;
   const { filename, size } = file;
@@ -64,30 +66,43 @@ async function admitBytes(
   const limit = policy.quota ?? config.quota;
   const room = limit !== undefined && size === undefined ? await requireRoom(ctx, caller, limit) : undefined;
   const folders = policy.folder?.split('/').filter(Boolean) ?? [];
-  return {
+  const terms = {
     ...sizes,
+    kind: about.kind,
     metadata: { ...metadata, ...policy.metadata },
     quota: keepsLedger(config) ? { limit, room } : undefined,
     maxFiles: ticket?.maxFiles,
     folders: folders.length > 0 ? folders : [owner],
   };
+  return { terms, allowedTypes: policy.allowedTypes };
 }
 
-/** Applies the stack's settings, the policy function and the upload link, which can only narrow the other two. */
+/** Applies the kind's or the stack's rules, the policy function and the upload link, which can only narrow the others. */
 export async function admitFile(ctx: Context, applicant: Applicant): Promise<Terms> {
   const { caller, file } = applicant;
-  const rules = ctx.config;
+  const kind = chooseKind(ctx.config, caller, file.kind);
+  const rules = rulesOf(ctx.config, { kind });
   if (rules.requireChecksum && !file.checksum) throw invalid('checksum is required here, and was not given.');
-  const typeRules = [rules.allowedTypes, caller.ticket?.allowedTypes].filter((list) => list !== undefined);
-  const contentType = resolveContentType(file.contentType, file.filename, typeRules);
-  for (const list of typeRules) checkDeclaredType(list, file.filename, contentType);
-  return { ...(await admitBytes(ctx, applicant, rules, { contentType })), contentType, typeRules };
+
+  const typeUnder = (allowedTypes: string[] | undefined): Pick<Terms, 'contentType' | 'typeRules'> => {
+    const typeRules = [allowedTypes, caller.ticket?.allowedTypes].filter((list) => list !== undefined);
+    return { typeRules, contentType: resolveContentType(file.contentType, file.filename, typeRules) };
+  };
+  const presumed = typeUnder(rules.allowedTypes);
+  const { terms, allowedTypes } = await admitBytes(ctx, applicant, rules, { kind, contentType: presumed.contentType });
+  const type = allowedTypes ? typeUnder(allowedTypes) : presumed;
+  for (const list of type.typeRules) checkDeclaredType(list, file.filename, type.contentType);
+  return { ...terms, ...type };
 }
 
 /** A piece is charged like any bytes. What holds for a file is checked when the pieces are concatenated. */
 export async function admitPiece(ctx: Context, applicant: Applicant): Promise<Terms> {
-  const { filename, contentType: declared } = applicant.file;
-  const contentType = resolveContentType(declared, filename, []);
-  const rules = { minFileSize: 0, maxFileSize: ctx.config.maxFileSize };
-  return { ...(await admitBytes(ctx, applicant, rules, { contentType, partial: true })), contentType, typeRules: [] };
+  const { config } = ctx;
+  const { caller, file } = applicant;
+  const kind = namedKind(config, caller, file.kind);
+  const possible = kind === undefined && config.kinds ? [...config.kinds.values()] : [rulesOf(config, { kind })];
+  const rules = { minFileSize: 0, maxFileSize: Math.max(...possible.map(({ maxFileSize }) => maxFileSize)) };
+  const contentType = resolveContentType(file.contentType, file.filename, []);
+  const { terms } = await admitBytes(ctx, applicant, rules, { kind, contentType, partial: true });
+  return { ...terms, contentType, typeRules: [] };
 }

@@ -2,26 +2,27 @@ import * as v from 'valibot';
 import type { PolicyAllow, PolicyRequest } from '../../../protocol/backend.js';
 import { Refusal } from '../../../protocol/refusal.js';
 import type { Context } from '../model/ports.js';
+import { AnyObject, TypeRules } from '../model/schemas.js';
 import { checkMetadata } from './validate-description.js';
 
 const bytes = v.nullish(v.pipe(v.number(), v.safeInteger(), v.minValue(0)));
-const isObject = (value: unknown): boolean => typeof value === 'object' && !Array.isArray(value);
 
 // Strict, because a misspelt limit must not pass for no limit.
 const Decision = v.variant('allow', [
   v.strictObject({
     allow: v.literal(true),
     maxFileSize: bytes,
+    allowedTypes: v.nullish(TypeRules),
     quota: bytes,
     folder: v.nullish(v.string()),
-    metadata: v.nullish(v.custom<Record<string, unknown>>(isObject)),
+    metadata: v.nullish(AnyObject),
   }),
   v.object({ allow: v.literal(false), message: v.nullish(v.string()) }),
 ]);
 
 async function ask(ctx: Context, request: PolicyRequest): Promise<v.InferOutput<typeof Decision>> {
   try {
-    const decision = v.parse(Decision, await ctx.askPolicy(request));
+    const decision = v.parse(Decision, await ctx.askPolicy(request, ctx.stopAt));
     if (decision.allow && decision.metadata) checkMetadata(decision.metadata);
     return decision;
   } catch (error) {
@@ -40,6 +41,7 @@ export async function applyPolicy(ctx: Context, request: PolicyRequest): Promise
   }
   return {
     maxFileSize: decision.maxFileSize ?? undefined,
+    allowedTypes: decision.allowedTypes ?? undefined,
     quota: decision.quota ?? undefined,
     folder: decision.folder ?? undefined,
     metadata: decision.metadata ?? undefined,

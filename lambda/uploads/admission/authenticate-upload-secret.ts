@@ -6,7 +6,7 @@ import { findUpload, notFound, wrongState } from '../model/record-store.js';
 import { statusOf } from '../model/to-upload.js';
 
 export function accessBySecret({ ticket }: Caller, secret: string | undefined): UploadRecord['access'] {
-  return secret === undefined ? undefined : { secretHash: derivedId(secret), ticketId: ticket?.id };
+  return secret === undefined ? undefined : { secretHash: derivedId(secret), ticketId: ticket?.id, generation: ticket?.generation };
 }
 
 export function isSecretOf({ access }: UploadRecord, secret: string): boolean {
@@ -24,8 +24,7 @@ export async function authenticateUploadSecret(ctx: BasicContext, id: string, se
   if (record.expiresAt <= Date.now() && record.status !== 'processing') throw notFound();
   const ticketId = record.access?.ticketId;
   if (ticketId === undefined) return { owner: record.owner, claims: {} };
-  const ticket = await ctx.tickets.get(ticketId);
-  if (ticket && !ticket.revoked && ticket.expiresAt > Date.now())
-    return { owner: ticket.owner, claims: ticket.claims, ticket };
-  throw new Refusal('unauthorized', 'The link of this upload has been revoked or has expired.');
+  const link = await ctx.tickets.get(ticketId);
+  const ticket = requireValid(link && link.generation !== record.access?.generation ? { ...link, revoked: true } : link);
+  return { owner: ticket.owner, claims: ticket.claims, ticket };
 }

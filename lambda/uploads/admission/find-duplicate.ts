@@ -1,5 +1,6 @@
 import { invalid } from '../../../protocol/refusal.js';
 import { save } from '../limits/save-record.js';
+import { claimDeadline } from '../model/kinds.js';
 import type { Context } from '../model/ports.js';
 import type { Ready, Uploading, UploadRecord } from '../model/record.js';
 import { retryOnConflict } from '../model/record-store.js';
@@ -16,12 +17,11 @@ function isSameFile(record: UploadRecord | undefined, wanted: Uploading): record
 
 /** An unclaimed duplicate gets as long to be claimed as a new upload would. */
 async function withFreshExpiry(ctx: Context, record: Ready): Promise<Ready | undefined> {
-  const seconds = ctx.config.unclaimedExpirySeconds;
   if (record.claimBy === undefined) return record;
-  return save(ctx, record, withClaimBy(record, seconds && Date.now() + seconds * 1000));
+  return save(ctx, record, withClaimBy(record, claimDeadline(ctx.config, record)));
 }
 
-/** The caller's ready file with the checksum and size of `wanted`, if it is as safe to rely on as a new upload. */
+/** The caller's ready file with the kind, checksum and size of `wanted`, if it is as safe to rely on as a new upload. */
 export async function findDuplicate(ctx: Context, wanted: Uploading): Promise<Ready | undefined> {
   if (wanted.size === undefined || wanted.checksum?.value === undefined) {
     throw invalid('deduplicate needs size and checksum.value in the same request.');

@@ -4,7 +4,9 @@ import type { CreateRequest, Metadata } from '../../../protocol/wire.js';
 import { normalizeChecksum } from '../model/checksums.js';
 import type { BaseRecord } from '../model/record.js';
 
-export type Description = Pick<BaseRecord, 'filename' | 'metadata' | 'size' | 'checksum'> & { contentType?: string };
+export type Description = Pick<BaseRecord, 'filename' | 'kind' | 'metadata' | 'size' | 'checksum'> & {
+  contentType?: string;
+};
 
 function normalizeFilename(sent: string): string {
   if (sent.trim() === '') throw invalid('filename must not be empty.');
@@ -36,6 +38,7 @@ export function checkMetadata(metadata: Metadata): Metadata {
 /** The file as its client describes it, in the form that is stored. What its type means depends on the rules. */
 export function validateDescription({
   filename,
+  kind,
   contentType,
   metadata = {},
   size,
@@ -43,6 +46,7 @@ export function validateDescription({
 }: CreateRequest): Description {
   return {
     filename: normalizeFilename(filename),
+    kind,
     contentType,
     metadata: checkMetadata(metadata),
     size,

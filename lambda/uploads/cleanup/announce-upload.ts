@@ -4,9 +4,20 @@ import type { Ended } from '../model/record.js';
 import { verifiedChecksum } from '../model/to-upload.js';
 
 function eventFor({ config }: Context, record: Ended, status: AnnouncedStatus): UploadEventDetail {
-  const { id, owner, filename, contentType, metadata, size, ticketId } = record;
+  const { id, owner, kind, filename, contentType, metadata, size, ticketId } = record;
   const createdAt = new Date(record.createdAt).toISOString();
-  const upload = { instance: config.instance, id, owner, filename, contentType, metadata, size, ticketId, createdAt };
+  const upload = {
+    instance: config.instance,
+    id,
+    owner,
+    kind,
+    filename,
+    contentType,
+    metadata,
+    size,
+    ticketId,
+    createdAt,
+  };
   if (record.status === 'rejected') return { ...upload, status: 'rejected', error: record.error };
   if (record.status !== 'ready' && record.status !== 'deleted') return { ...upload, status: 'expired' };
   const file = {

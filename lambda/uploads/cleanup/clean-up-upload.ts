@@ -3,9 +3,9 @@ import { save } from '../limits/save-record.js';
 import { mapInParallel, waitForAll } from '../model/parallel.js';
 import type { Context } from '../model/ports.js';
 import type { Ended } from '../model/record.js';
-import { pieceIdsOf } from '../model/record.js';
+import { isErased, pieceIdsOf } from '../model/record.js';
 import { retryOnConflict } from '../model/record-store.js';
-import { toAborted } from '../model/transitions.js';
+import { toAborted, toErased } from '../model/transitions.js';
 import { announce } from './announce-upload.js';
 import { removeBytes } from './remove-bytes.js';
 
@@ -32,13 +32,15 @@ async function releasePieces(ctx: Context, file: Ended): Promise<void> {
   );
 }
 
-/** When the last signed request of a one-request upload expires. Zero where no limit needs protecting from it. */
+/** When nothing can write for this upload any more. A signed request counts only where it could get past a limit. */
 function lateWritesEnd({ config }: Context, record: Ended): number {
-  if (record.lateWritesUntil !== undefined) return record.lateWritesUntil;
+  const { lateWritesUntil, progress, dueAt = 0 } = record;
   const isLimited = record.quota?.limit !== undefined || record.maxFiles !== undefined;
-  if (record.transfer.kind !== 'single' || !isLimited) return 0;
-  const closedAt = record.progress?.startedAt ?? record.dueAt ?? 0;
-  return Math.min(closedAt + SIGNING_MS + config.urlExpirySeconds * 1000, record.expiresAt);
+  if (record.transfer.kind !== 'single' || !isLimited) return lateWritesUntil ?? 0;
+  // Until the first clean-up, `dueAt` is when the upload ended.
+  const closedAt = progress?.startedAt ?? (lateWritesUntil === undefined ? dueAt : 0);
+  const signedUntil = Math.min(closedAt + SIGNING_MS + config.urlExpirySeconds * 1000, record.expiresAt);
+  return Math.max(lateWritesUntil ?? 0, signedUntil);
 }
 
 /** Refunds an upload to which bytes can still come. Too many such keep their charge, which bounds those bytes. */
@@ -66,7 +68,7 @@ export async function cleanUp(ctx: Context, record: Ended): Promise<Ended> {
   const saved =
     lateWritesUntil > startedAt
       ? await refundEarly(ctx, record, lateWritesUntil)
-      : await save(ctx, record, { ...record, unannounced: [], dueAt });
+      : await save(ctx, record, isErased(record) ? toErased(record) : { ...record, unannounced: [], dueAt });
   return saved ?? record;
 }
 

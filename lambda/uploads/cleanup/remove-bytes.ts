@@ -1,4 +1,4 @@
-import { chunkKey, temporaryKey, temporaryMultipart } from '../model/object-keys.js';
+import { chunkKey, snapshotKey, temporaryKey, temporaryMultipart } from '../model/object-keys.js';
 import type { Context } from '../model/ports.js';
 import type { Ended } from '../model/record.js';
 /** Removes all that an ended upload has in the bucket, but a ready file. */
@@ -12,7 +12,7 @@ export async function removeBytes(ctx: Context, record: Ended): Promise<void> {
     for await (const keys of objects.list(chunkKey(config, record.id, ''))) await objects.remove(keys);
   }
   // The source goes before the copy, so that a worker that has lost its lease cannot make the copy again.
-  await objects.remove([temporaryKey(config, record)]);
+  await objects.remove([temporaryKey(config, record), ...(record.hasSnapshot ? [snapshotKey(config, record.id)] : [])]);
   if (record.status === 'ready' || !record.progress) return;
   const { copyId } = record.progress;
   if (copyId !== undefined && !wasPromoted) await multiparts.abort({ key: record.key, id: copyId });

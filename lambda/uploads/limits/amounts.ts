@@ -1,6 +1,6 @@
 import { MiB } from '../../../protocol/limits.js';
 import type { Amounts, BaseRecord, Counter, Ended, Scope, UploadRecord } from '../model/record.js';
-import { hasEnded, isPiece } from '../model/record.js';
+import { hasEnded, isErased, isPiece } from '../model/record.js';
 
 // The one rule for limits: what an upload must hold in the accounts follows from its record alone.
 
@@ -41,6 +41,7 @@ function amountsOnceRemoved(record: Ended): Amounts {
 
 /** What the accounts must hold for an upload in this state. */
 export function amountsFor(record: UploadRecord): Amounts {
+  if (isErased(record)) return {};
   if (!hasEnded(record)) return amountsWhileOpen(record);
   const hasBytes = record.status === 'ready' || (record.dueAt !== undefined && !record.lingering);
   return hasBytes ? (record.reserved ?? {}) : amountsOnceRemoved(record);

@@ -1,10 +1,15 @@
+import pLimit from 'p-limit';
 import { randomId } from '../model/ids.js';
 import type { AccountKey, BasicContext, Clock, LedgerEntry } from '../model/ports.js';
 import type { Amounts, Uploading, UploadRecord } from '../model/record.js';
+import { isErased } from '../model/record.js';
 import { writeRecord } from '../model/record-store.js';
 import { amountsFor, amountsOf } from './amounts.js';
 import { closeEntry, openEntry, settleEntry } from './ledger-entries.js';
 import { tooLarge } from './size-limits.js';
+
+/** An update is billed by its whole item. With this many entries open, an account stays within one write unit. */
+const limitOpenEntries = pLimit(8);
 
 interface Posting {
   key: AccountKey;
@@ -13,7 +18,7 @@ interface Posting {
 
 /** An entry for each account whose totals change when `next` replaces `previous`. */
 function postingsFor(ctx: Clock, previous: UploadRecord | undefined, next: UploadRecord, needed: Amounts): Posting[] {
-  const keys: AccountKey[] = [{ scope: 'owner', id: next.owner }];
+  const keys: AccountKey[] = [{ scope: 'owner', id: previous && isErased(next) ? previous.owner : next.owner }];
   if (next.ticketId !== undefined) keys.push({ scope: 'ticket', id: next.ticketId });
   return keys.flatMap((key) => {
     const changes = amountsOf(key.scope, (counter) => (needed[counter] ?? 0) - (previous?.reserved?.[counter] ?? 0));
@@ -58,6 +63,23 @@ async function openAll(ctx: BasicContext, postings: Posting[], next: UploadRecor
   }
 }
 
+async function writeWithPostings<T extends UploadRecord>(
+  ctx: BasicContext,
+  previous: UploadRecord | undefined,
+  next: T,
+  postings: Posting[],
+): Promise<T | undefined> {
+  if (!(await openAll(ctx, postings, next))) return undefined;
+  const acceptedEntries = { ...next.acceptedEntries };
+  for (const { key, entry } of postings) acceptedEntries[key.scope] = [entry.id];
+  const saved = await writeRecord(ctx, previous, { ...next, acceptedEntries });
+  // A write that seems lost may have landed, been repeated by the SDK, and only then failed its condition.
+  await closeAll(ctx, postings, ({ key, entry }) =>
+    saved ? closeEntry(ctx, key, entry, true) : settleEntry(ctx, key, entry),
+  );
+  return saved;
+}
+
 /**
  * Writes `next` over exactly `previous`, charging and refunding whatever its state calls for. Undefined means that
  * somebody else wrote first. Throws `LimitExceeded`, and writes nothing, if a charge does not fit.
@@ -71,16 +93,7 @@ export async function save<T extends UploadRecord>(
   const reserved = amountsFor(record);
   const postings = postingsFor(ctx, previous, record, reserved);
   if (postings.length === 0) return writeRecord(ctx, previous, record);
-  if (!(await openAll(ctx, postings, record))) return undefined;
-
-  const acceptedEntries = { ...record.acceptedEntries };
-  for (const { key, entry } of postings) acceptedEntries[key.scope] = [entry.id];
-  const saved = await writeRecord(ctx, previous, { ...record, reserved, acceptedEntries });
-  // A write that seems lost may have landed, been repeated by the SDK, and only then failed its condition.
-  await closeAll(ctx, postings, ({ key, entry }) =>
-    saved ? closeEntry(ctx, key, entry, true) : settleEntry(ctx, key, entry),
-  );
-  return saved;
+  return limitOpenEntries(() => writeWithPostings(ctx, previous, { ...record, reserved }, postings));
 }
 
 /** Reserves room for `total` bytes of an open upload whose size does not cover them. Call it before they are stored. */

@@ -13,6 +13,14 @@ export function temporaryKey(config: ServiceConfig, { id, transfer }: Pick<BaseR
   return `${config.tmpPrefix}${unattended ? UNATTENDED_FOLDER : 'objects/'}${id}`;
 }
 
+export function snapshotKey(config: ServiceConfig, id: string): string {
+  return `${config.tmpPrefix}inspected/${id}`;
+}
+
+export function probeKey(config: ServiceConfig, id: string): string {
+  return `${config.tmpPrefix}probes/${id}`;
+}
+
 export function chunkKey(config: ServiceConfig, id: string, name: string): string {
   return `${config.tmpPrefix}chunks/${id}/${name}`;
 }
@@ -33,6 +41,11 @@ export function permanentKey(config: ServiceConfig, folders: string[], id: strin
   const folder = folders.map(escapeFolder).join('/');
   const fitting = folder.length > MAX_FOLDER_LENGTH ? `!!${derivedId(folder)}` : folder;
   return `${config.filesPrefix}${fitting}/${id}/${safeName(filename)}`;
+}
+
+/** Its URL is shown to everybody, so it names neither the owner nor a folder. */
+export function publicKey(config: ServiceConfig, id: string, filename: string): string {
+  return `${config.publicPrefix}${id}/${safeName(filename)}`;
 }
 
 /** Two owners never share a folder, so access can be granted by prefix. */

@@ -1,7 +1,9 @@
-import type { PolicyRequest, UploadEventDetail } from '../../../protocol/backend.js';
-import type { MetricName, ServiceConfig } from '../../../protocol/deployment.js';
+import type { InspectRequest, PolicyRequest, UploadEventDetail } from '../../../protocol/backend.js';
+import type { FileRules, MetricName, ServiceConfig } from '../../../protocol/deployment.js';
 import type { StoredPart, Target } from '../../../protocol/wire.js';
 import type { Amounts, Scope, TicketRecord, UploadRecord } from './record.js';
+
+export type Config = ServiceConfig & { kinds?: ReadonlyMap<string, FileRules> };
 
 /** `id` is the owner, or the upload link's id. */
 export interface AccountKey {
@@ -9,7 +11,7 @@ export interface AccountKey {
   id: string;
 }
 
-export type DueItem = { uploadId: string } | { account: AccountKey };
+export type DueItem = { uploadId: string } | { account: AccountKey } | { erasureId: string };
 
 export interface Records {
   get(id: string): Promise<UploadRecord | undefined>;
@@ -23,8 +25,8 @@ export interface Records {
     after: Pick<UploadRecord, 'createdAt' | 'id'> | undefined,
     pageSize: number,
   ): AsyncIterable<UploadRecord>;
-  /** Ids of the owner's ready files with this checksum and size. May lag behind. */
-  withContent(content: Pick<UploadRecord, 'owner' | 'checksum' | 'size'>): Promise<string[]>;
+  /** Ids of the owner's ready files of this kind with this checksum and size. May lag behind. */
+  withContent(content: Pick<UploadRecord, 'owner' | 'kind' | 'checksum' | 'size'>): Promise<string[]>;
   /** In pages. May lag behind. */
   due(by: number): AsyncIterable<DueItem[]>;
 }
@@ -73,10 +75,37 @@ export interface SweepProgress {
 }
 
 export interface TicketStore {
+  /** By the hash of a secret, or by the id of a named link. Includes those that are revoked or expired. */
   get(id: string): Promise<TicketRecord | undefined>;
   put(ticket: TicketRecord): Promise<void>;
-  /** False when the owner has no such ticket. */
+  /** Stores a named link, and returns its generation: the one it has, unless it is new or was revoked. */
+  renew(ticket: TicketRecord): Promise<string>;
+  getSecret(secretHash: string): Promise<TicketRecord | undefined>;
+  /** Stores one secret of a named link, with the terms on which it was issued. */
+  putSecret(secretHash: string, ticket: TicketRecord): Promise<void>;
+  /** False when the owner has no such link. */
   revoke(id: string, owner: string): Promise<boolean>;
+  /** In pages, in the order of their ids. May lag behind. */
+  ofOwner(owner: string, afterId?: string): AsyncIterable<TicketRecord[]>;
+}
+
+/** The back end's request to delete all that an owner had at `requestedAt`. */
+export interface Erasure {
+  id: string;
+  owner: string;
+  requestedAt: number;
+}
+
+export interface Erasures {
+  get(id: string): Promise<Erasure | undefined>;
+  /** The sweep restarts it from `dueAt` on. Does nothing if a later request has replaced it. */
+  put(erasure: Erasure, dueAt: number): Promise<void>;
+  /** Deletes the owner's upload links that were issued until then, with their secrets and accounts. */
+  deleteTickets(erasure: Erasure, clock: Clock): Promise<void>;
+  /** In pages, pieces included. May lag behind. */
+  uploadIds(owner: string): AsyncIterable<string[]>;
+  /** Deletes the request, unless it was made again, and the owner's counters if they hold nothing. */
+  finish(erasure: Erasure): Promise<void>;
 }
 
 /** Adds to the owner's creates in the current minute; answers the new total and the minute's end. */
@@ -154,7 +183,8 @@ export type SignedRequest = Omit<Target, 'partNumber'>;
 export interface Signer {
   put(grant: Grant & { size?: number; part?: { multipartId: string; partNumber: number } }): Promise<SignedRequest>;
   post(grant: Grant & { minSize: number; maxSize: number }): Promise<SignedRequest>;
-  get(grant: Grant & { contentDisposition?: string }): Promise<string>;
+  /** The headers replace those that are stored with the object. */
+  get(grant: Grant & Partial<Omit<ObjectHeaders, 'cacheControl'>>): Promise<string>;
 }
 
 export type LogFields = Record<string, string | number | boolean | undefined>;
@@ -167,11 +197,13 @@ export interface Telemetry {
 
 /** What a step needs that reads or signs, without calling S3. */
 export interface BasicServices {
-  config: ServiceConfig;
+  config: Config;
   records: Records;
   ledger: Ledger;
   tickets: TicketStore;
   signer: Signer;
+  /** The web function's address, if `streaming` is on. */
+  streamUrl(): Promise<string | undefined>;
   telemetry: Telemetry;
 }
 
@@ -180,9 +212,15 @@ export interface Services extends BasicServices {
   multiparts: Multiparts;
   countCreates: CountCreates;
   sweepProgress: SweepProgress;
+  erasures: Erasures;
+  enqueueErasure(erasureId: string, delaySeconds: number): Promise<void>;
   enqueue(uploadId: string, delaySeconds: number): Promise<void>;
   announce(events: UploadEventDetail[]): Promise<void>;
-  askPolicy(request: PolicyRequest): Promise<unknown>;
+  askPolicy(request: PolicyRequest, until: number): Promise<unknown>;
+  /** Rejects with an `AbortError` if there is no answer by `until`. */
+  askInspector(functionArn: string, request: InspectRequest, until: number): Promise<unknown>;
+  /** Whether the store refuses a part that does not match its SHA-256. It may try that out under `key`. */
+  checksPartDigests(key: string): Promise<boolean>;
 }
 
 /** One invocation's time. */

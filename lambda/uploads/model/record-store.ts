@@ -2,6 +2,7 @@ import { Refusal } from '../../../protocol/refusal.js';
 import { ID_PATTERN, randomId } from './ids.js';
 import type { BasicContext, Clock } from './ports.js';
 import type { Caller, Uploading, UploadRecord } from './record.js';
+import { isErased } from './record.js';
 import { isOverdue } from './transitions.js';
 
 const MAX_LOST_RACES = 20;
@@ -14,14 +15,14 @@ export async function writeRecord<T extends UploadRecord>(
 ): Promise<T | undefined> {
   const record = { ...next, revision: randomId() };
   if (!(await ctx.records.put(record, previous?.revision))) return undefined;
-  if (record.status !== previous?.status) report(ctx, record);
+  if (record.status !== previous?.status && !isErased(record)) report(ctx, record);
   return record;
 }
 
 function report({ telemetry }: BasicContext, record: UploadRecord): void {
-  const { id: uploadId, owner, ticketId, status, size } = record;
+  const { id: uploadId, owner, kind, ticketId, status, size } = record;
   const code = 'error' in record ? record.error.code : undefined;
-  telemetry.audit(`Upload is ${status}`, { uploadId, owner, ticketId, status, size, code });
+  telemetry.audit(`Upload is ${status}`, { uploadId, owner, kind, ticketId, status, size, code });
   if (record.status === 'ready') {
     telemetry.count('UploadsReady');
     telemetry.count('BytesReady', record.size);
@@ -48,8 +49,13 @@ export function isVisible(record: UploadRecord, caller: Caller): boolean {
 /** Without a caller, any owner's upload is found. */
 export async function findUpload(ctx: BasicContext, caller: Caller | undefined, id: string): Promise<UploadRecord> {
   const record = ID_PATTERN.test(id) ? await ctx.records.get(id) : undefined;
-  if (!record || (caller && !isVisible(record, caller))) throw notFound();
+  if (!record || isErased(record) || (caller && !isVisible(record, caller))) throw notFound();
   return record;
+}
+
+/** The back end sees every upload, or those of the owner that it names. */
+export function actingFor(owner: string | undefined): Caller | undefined {
+  return owner === undefined ? undefined : { owner, claims: {} };
 }
 
 export function notFound(): Refusal {

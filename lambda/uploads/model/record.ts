@@ -9,7 +9,7 @@ import type { DeclaredChecksum, Metadata, PartRun } from '../../../protocol/wire
  *     ├────────────┴──► rejected
  *     └──► aborted | expired
  *
- * Every time in a record is in milliseconds since the epoch.
+ * The back end can also abort an upload that is processing. Every time in a record is in milliseconds since the epoch.
  */
 
 /** Bytes `start` to `start + size` of the file, in an object of their own. */
@@ -71,7 +71,9 @@ export interface BaseRecord {
   id: string;
   /** Random, and new with each write, which is conditional on the one before. */
   revision: string;
+  /** Empty once the owner has been erased. */
   owner: string;
+  kind?: string;
   ticketId?: string;
   /** Its upload link's limit, if that has one. */
   maxFiles?: number;
@@ -83,7 +85,7 @@ export interface BaseRecord {
   /** Headers that a protocol has to give back as they came. */
   echo?: Record<string, string>;
   /** Lets the holder of a secret reach this upload on the web function, while the link `ticketId` is valid. */
-  access?: { secretHash: string; ticketId?: string };
+  access?: { secretHash: string; ticketId?: string; generation?: string };
   size?: number;
   partSize: number;
   partCount?: number;
@@ -93,9 +95,11 @@ export interface BaseRecord {
   transfer: Transfer;
   /** The permanent key. */
   key: string;
+  /** A copy that no signed request can replace was made for the owner's `inspect` function. */
+  hasSnapshot?: true;
   minSize: number;
   maxSize: number;
-  /** The stack's rules and the ticket's; the file must pass each list. */
+  /** The kind's or the policy's rules, and the upload link's; the file must pass each list. */
   typeRules: string[][];
   /** Present when the file counts towards its owner's usage. `room` was free when an upload of unknown size began. */
   quota?: { limit?: number; room?: number };
@@ -157,7 +161,7 @@ export type Processing = BaseRecord & {
   dueAt: number;
 };
 export type Failed = BaseRecord & { status: 'failed'; size: number; progress: Progress; error: Reason; dueAt: number };
-export type Ready = BaseRecord & PendingCleanup & { status: 'ready'; size: number; claimBy?: number };
+export type Ready = BaseRecord & PendingCleanup & { status: 'ready'; size: number; claimBy?: number; locked?: true };
 export type Deleted = BaseRecord &
   PendingCleanup & {
     status: 'deleted';
@@ -180,6 +184,10 @@ export function hasEnded(record: UploadRecord): record is Ended {
   return record.status !== 'uploading' && record.status !== 'processing' && record.status !== 'failed';
 }
 
+export function isErased({ owner }: BaseRecord): boolean {
+  return owner === '';
+}
+
 export function isPiece({ transfer }: Pick<BaseRecord, 'transfer'>): boolean {
   return transfer.kind === 'staged' && transfer.partial === true;
 }
@@ -197,7 +205,7 @@ export function multipartIdOf({ transfer }: BaseRecord): string | undefined {
   return transfer.kind === 'single' ? undefined : transfer.multipartId;
 }
 
-/** Who is asking. Under a ticket, only that ticket's uploads exist. */
+/** Who is asking. Under an upload link, only that link's uploads exist. */
 export interface Caller {
   owner: string;
   claims: Record<string, string>;
@@ -205,8 +213,12 @@ export interface Caller {
 }
 
 export interface TicketRecord {
-  /** The hash of the secret. */
+  /** The hash of the secret; of a named link, the hash of its owner and name. */
   id: string;
+  name?: string;
+  /** Of a named link. Revoking ends it, so that issuing the link again does not revive the earlier secrets. */
+  generation?: string;
+  kind?: string;
   owner: string;
   claims: Record<string, string>;
   issuedAt?: number;

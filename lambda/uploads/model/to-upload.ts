@@ -33,6 +33,7 @@ export async function toUpload(ctx: BasicContext, record: UploadRecord): Promise
   return {
     id,
     status: statusOf(record),
+    kind: record.kind,
     filename,
     contentType,
     metadata,
@@ -42,7 +43,7 @@ export async function toUpload(ctx: BasicContext, record: UploadRecord): Promise
     partRuns,
     createdAt: new Date(record.createdAt).toISOString(),
     expiresAt: removal === undefined ? undefined : new Date(removal).toISOString(),
-    ...(record.status === 'ready' && { key: record.key, url: await fileUrl(ctx, record) }),
+    ...(record.status === 'ready' && { key: record.key, url: await fileUrl(ctx, record), locked: record.locked }),
     checksum: checksumOf(record),
     error: 'error' in record ? record.error : undefined,
   };

@@ -2,6 +2,7 @@ import type {
   Aborted,
   BaseRecord,
   Deleted,
+  Ended,
   Expired,
   Failed,
   Processing,
@@ -16,7 +17,9 @@ import { isPiece } from './record.js';
 
 // The state machine: each function's parameter lists the states that it may leave.
 
-const STATE_FIELDS = ['dueAt', 'progress', 'attempts', 'heldUntil', 'error', 'claimBy', 'unannounced'];
+const LONGEST_WORKER_MS = 900_000;
+
+const STATE_FIELDS = ['dueAt', 'progress', 'attempts', 'heldUntil', 'error', 'claimBy', 'locked', 'unannounced'];
 
 function baseOf(record: UploadRecord): BaseRecord {
   const base: BaseRecord = { ...record };
@@ -52,8 +55,9 @@ export function toFailed(record: Processing): Failed {
   return { ...baseOf(record), status: 'failed', size, progress, error, dueAt: expiresAt };
 }
 
-export function toAborted(record: Uploading | Failed): Aborted {
-  return { ...ending(record), status: 'aborted', unannounced: [] };
+export function toAborted(record: Uploading | Processing | Failed): Aborted {
+  const lateWritesUntil = record.status === 'processing' ? Date.now() + LONGEST_WORKER_MS : undefined;
+  return { ...ending(record), lateWritesUntil, status: 'aborted', unannounced: [] };
 }
 
 export function toExpired(record: Uploading | Failed): Expired {
@@ -63,6 +67,21 @@ export function toExpired(record: Uploading | Failed): Expired {
 export function toDeleted(record: Ready, reason: Deleted['reason']): Deleted {
   const unannounced = [...record.unannounced, 'deleted' as const];
   return { ...ending(record), status: 'deleted', size: record.size, reason, unannounced };
+}
+
+/**
+ * What is left of an upload whose owner was erased: nothing that a person gave us, but enough for the sweep to know
+ * bytes that come late. The key stays only while an interrupted worker may still copy to it.
+ */
+export function toErased(record: Ended): Aborted {
+  const { id, revision, createdAt, expiresAt, progress, lateWritesUntil = 0 } = record;
+  const mayBeCopied = record.status === 'aborted' && progress !== undefined && lateWritesUntil > Date.now();
+  return {
+    ...{ id, revision, createdAt, expiresAt, status: 'aborted', unannounced: [], transfer: { kind: 'single' } },
+    ...{ owner: '', filename: '', contentType: '', key: '', metadata: {}, typeRules: [] },
+    ...{ partSize: 0, minSize: 0, maxSize: 0 },
+    ...(mayBeCopied && { key: record.key, progress, lateWritesUntil, dueAt: lateWritesUntil }),
+  };
 }
 
 /** Expiry holds from its moment on, whether or not the sweep has come by. */

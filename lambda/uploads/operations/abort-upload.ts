@@ -7,10 +7,10 @@ import { findUpload, retryOnConflict, wrongState } from '../model/record-store.j
 import { toAborted } from '../model/transitions.js';
 import { isClaimed } from '../receiving/claim-pieces.js';
 
-/** Never touches a file: once the bytes are being processed, it is too late. */
-export async function abortUpload(ctx: Context, caller: Caller, id: string): Promise<void> {
-  const record = await retryOnConflict(async () => {
-    const found = await findUpload(ctx, caller, id);
+/** Never touches a file: once the bytes are being processed, it is too late. `known` spares a read. */
+export async function abortUpload(ctx: Context, caller: Caller, id: string, known?: UploadRecord): Promise<void> {
+  const record = await retryOnConflict(async (lostSoFar) => {
+    const found = known && lostSoFar === 0 ? known : await findUpload(ctx, caller, id);
     if (found.status === 'processing' || found.status === 'ready') throw wrongState(found, 'be aborted');
     if (hasEnded(found)) return found;
     if (await isClaimed(ctx, found))

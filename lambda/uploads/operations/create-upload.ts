@@ -10,10 +10,11 @@ import { validateDescription } from '../admission/validate-description.js';
 import { checkRateLimit } from '../limits/rate-limit.js';
 import { save } from '../limits/save-record.js';
 import { derivedId, randomId } from '../model/ids.js';
-import { permanentKey, temporaryKey } from '../model/object-keys.js';
+import { rulesOf } from '../model/kinds.js';
+import { permanentKey, publicKey, temporaryKey } from '../model/object-keys.js';
 import type { Context } from '../model/ports.js';
 import type { BaseRecord } from '../model/record.js';
-import { type Caller, multipartIdOf, type Uploading, type UploadRecord } from '../model/record.js';
+import { type Caller, isErased, multipartIdOf, type Uploading, type UploadRecord } from '../model/record.js';
 import { findUpload, retryOnConflict } from '../model/record-store.js';
 import { toUpload } from '../model/to-upload.js';
 import { isOverdue } from '../model/transitions.js';
@@ -25,7 +26,7 @@ export interface NewUpload extends CreateRequest {
   delivery: Delivery;
   echo?: BaseRecord['echo'];
   access?: BaseRecord['access'];
-  /** A ceiling that the request itself sets, such as the length of a form. */
+  /** The most that the request can hold, such as the length of a form. It only keeps the parts small. */
   maxSize?: number;
 }
 
@@ -37,15 +38,14 @@ async function draftRecord(
   file: Description,
 ): Promise<Uploading> {
   const { protocol, delivery, echo, access } = request;
-  const maxSize = Math.min(maxSizeFor(delivery), request.maxSize ?? MAX_OBJECT_SIZE);
   const admit = delivery.by === 'chunks' && delivery.partial ? admitPiece : admitFile;
-  const { folders, ...terms } = await admit(ctx, { caller, file, protocol, maxSize });
+  const { folders, ...terms } = await admit(ctx, { caller, file, protocol, maxSize: maxSizeFor(delivery) });
   const createdAt = Date.now();
   const expiresAt = createdAt + ctx.config.uploadExpirySeconds * 1000;
   return {
     ...file,
     ...terms,
-    ...chooseLayout(delivery, file, terms.maxSize),
+    ...chooseLayout(delivery, file, Math.min(terms.maxSize, request.maxSize ?? terms.maxSize)),
     id,
     revision: '',
     status: 'uploading',
@@ -53,7 +53,9 @@ async function draftRecord(
     ticketId: caller.ticket?.id,
     echo,
     access,
-    key: permanentKey(ctx.config, folders, id, file.filename),
+    key: rulesOf(ctx.config, terms).isPublic
+      ? publicKey(ctx.config, id, file.filename)
+      : permanentKey(ctx.config, folders, id, file.filename),
     createdAt,
     expiresAt,
     dueAt: expiresAt,
@@ -74,23 +76,28 @@ async function withMultipart(ctx: Context, record: UploadRecord): Promise<Upload
   return current;
 }
 
+function requireSameRequest(
+  existing: UploadRecord,
+  fingerprint: string | undefined,
+  kind: string | undefined,
+): UploadRecord {
+  const isSameKind = !kind || existing.kind === undefined || existing.kind === kind;
+  if (existing.fingerprint === fingerprint && isSameKind) return existing;
+  throw new Refusal('wrong_state', 'This requestId was already used for another name, kind, size or checksum.');
+}
+
 /** For a create that has been counted against the rate limit. */
 async function createOrFind(ctx: Context, caller: Caller, request: NewUpload): Promise<UploadRecord> {
   const file = validateDescription(request);
   const { requestId } = request;
   const id = requestId === undefined ? randomId() : derivedId(caller.owner, caller.ticket?.id, requestId);
   const fingerprint = requestId === undefined ? undefined : derivedId(file.filename, file.size, file.checksum);
-  let mayExist = requestId !== undefined;
-  const record = await retryOnConflict(async () => {
-    const existing = mayExist ? await ctx.records.get(id) : undefined;
-    if (existing && existing.fingerprint !== fingerprint) {
-      throw new Refusal('wrong_state', 'This requestId was already used for another name, size or checksum.');
-    }
-    if (existing) return existing;
-    mayExist = true;
+  const record = await retryOnConflict(async (lostSoFar) => {
+    const existing = requestId !== undefined || lostSoFar > 0 ? await ctx.records.get(id) : undefined;
+    if (existing && !isErased(existing)) return requireSameRequest(existing, fingerprint, request.kind);
     const draft = { ...(await draftRecord(ctx, caller, request, id, file)), fingerprint };
     const wanted = withSignedLengths(draft, request.parts ?? []);
-    return (request.deduplicate && (await findDuplicate(ctx, wanted))) || save(ctx, undefined, wanted);
+    return (request.deduplicate && (await findDuplicate(ctx, wanted))) || save(ctx, existing, wanted);
   });
   return withMultipart(ctx, record);
 }

@@ -1,6 +1,7 @@
 import { DEFAULT_PAGE_SIZE } from '../../../protocol/limits.js';
 import { invalid, quoted } from '../../../protocol/refusal.js';
 import type { Status, UploadPage } from '../../../protocol/wire.js';
+import { requireKind } from '../model/kinds.js';
 import type { BasicContext } from '../model/ports.js';
 import type { Caller, UploadRecord } from '../model/record.js';
 import { isVisible } from '../model/record-store.js';
@@ -15,6 +16,7 @@ type Position = Pick<UploadRecord, 'createdAt' | 'id'>;
 
 export interface ListQuery {
   status?: Status;
+  kind?: string;
   cursor?: string;
   limit?: number;
 }
@@ -34,17 +36,19 @@ export function readCursor(cursor: string): Position {
 export async function listUploads(ctx: BasicContext, caller: Caller, query: ListQuery): Promise<UploadPage> {
   const { status, limit = DEFAULT_PAGE_SIZE } = query;
   const after = query.cursor === undefined ? undefined : readCursor(query.cursor);
+  const kind = ctx.config.kinds && query.kind !== undefined ? requireKind(ctx.config, query.kind) : undefined;
   const { ticket } = caller;
-  const oldest = (ticket?.issuedAt ?? 0) - CLOCK_SKEW_MS;
+  // A named link may have been issued before.
+  const oldest = (ticket?.name === undefined ? (ticket?.issuedAt ?? 0) : 0) - CLOCK_SKEW_MS;
   const found: UploadRecord[] = [];
   let examined = 0;
   // Only ever a record that the caller may see, since the cursor gives away its id and its time.
   let last: Position | undefined;
   let cursor: string | undefined;
-  for await (const record of ctx.records.ofOwner(caller.owner, after, status || ticket ? 500 : limit + 1)) {
+  for await (const record of ctx.records.ofOwner(caller.owner, after, status || kind || ticket ? 500 : limit + 1)) {
     if (record.createdAt < oldest) break;
     if (!isVisible(record, caller)) continue;
-    const matches = !status || statusOf(record) === status;
+    const matches = (!status || statusOf(record) === status) && (!kind || record.kind === kind);
     if (last && ((matches && found.length === limit) || examined === MAX_EXAMINED)) {
       cursor = writeCursor(last);
       break;

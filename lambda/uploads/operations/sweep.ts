@@ -31,7 +31,11 @@ async function endIfDue(ctx: Context, record: Exclude<UploadRecord, Processing>)
 }
 
 async function sweepItem(ctx: Context, item: DueItem): Promise<Outcome> {
-  if (!('uploadId' in item)) {
+  if ('erasureId' in item) {
+    await ctx.enqueueErasure(item.erasureId, 0);
+    return 'restarted';
+  }
+  if ('account' in item) {
     await settleAccount(ctx, item.account);
     return undefined;
   }

@@ -4,10 +4,11 @@ import { tryCleanUp } from '../cleanup/clean-up-upload.js';
 import { removeBytes } from '../cleanup/remove-bytes.js';
 import { LimitExceeded } from '../limits/limit-exceeded.js';
 import { save } from '../limits/save-record.js';
+import { claimDeadline } from '../model/kinds.js';
 import type { Context } from '../model/ports.js';
 import type { Ended, Reason, Uploading } from '../model/record.js';
 import { hasEnded, type Processing, type UploadRecord } from '../model/record.js';
-import { findUpload, isOutOfTime } from '../model/record-store.js';
+import { isOutOfTime, notFound } from '../model/record-store.js';
 import { toFailed, toReady, toRejected } from '../model/transitions.js';
 import type { ReceivedBytes } from '../receiving/find-received-bytes.js';
 import { enqueueUpload } from './enqueue-upload.js';
@@ -23,8 +24,7 @@ type LastWrite = (record: Processing) => Promise<UploadRecord | undefined>;
 async function attempt(ctx: Context, lease: Lease, received: ReceivedBytes | undefined): Promise<LastWrite> {
   try {
     await runSteps(ctx, lease, received);
-    const seconds = ctx.config.unclaimedExpirySeconds;
-    return (record) => save(ctx, record, toReady(record, seconds && Date.now() + seconds * 1000));
+    return (record) => save(ctx, record, toReady(record, claimDeadline(ctx.config, record)));
   } catch (error) {
     if (error instanceof LeaseLost) return async () => undefined;
     if (error instanceof OutOfTime) return (record) => enqueueUpload(ctx, record, record);
@@ -38,10 +38,11 @@ async function attempt(ctx: Context, lease: Lease, received: ReceivedBytes | und
   }
 }
 
-async function afterLosingLease(ctx: Context, id: string): Promise<UploadRecord> {
-  const record = await findUpload(ctx, undefined, id);
-  // This worker's copy may have landed after the upload was cleaned up.
-  if (hasEnded(record)) await removeBytes(ctx, record);
+async function afterLosingLease(ctx: Context, { id, key, progress, hasSnapshot }: Processing): Promise<UploadRecord> {
+  const record = await ctx.records.get(id);
+  if (!record) throw notFound();
+  // This worker's copy may have landed after the upload was cleaned up, or erased.
+  if (hasEnded(record)) await removeBytes(ctx, { ...record, key, progress, hasSnapshot });
   else if (record.status === 'processing') await requeue(ctx, record);
   return record;
 }
@@ -64,7 +65,7 @@ async function run(
     const record = await lease.end(await attempt(ctx, lease, received));
     return hasEnded(record) ? await tryCleanUp(ctx, record) : record;
   } catch (error) {
-    if (error instanceof LeaseLost) return afterLosingLease(ctx, next.id);
+    if (error instanceof LeaseLost) return afterLosingLease(ctx, lease.record);
     throw error;
   }
 }

@@ -22,7 +22,7 @@ async function openCopy(
     if (stored) return { copy, stored };
   }
   const copyId = await ctx.multiparts.start(key, { headers: headersFor(ctx.config, lease.record) });
-  const checked = { startedAt: progress.startedAt, etag: source.etag, checked: true as const, copyId };
+  const checked = { startedAt: progress.startedAt, etag: progress.etag ?? source.etag, checked: true as const, copyId };
   await lease.update((record) => ({ ...record, progress: checked }));
   return { copy: { key, id: copyId }, stored: [] };
 }

@@ -4,6 +4,7 @@ import { temporaryKey } from '../model/object-keys.js';
 import type { Context, ObjectInfo } from '../model/ports.js';
 import type { ReceivedBytes } from '../receiving/find-received-bytes.js';
 import { checkContent } from './check-content.js';
+import { inspect, inspectorOf } from './inspect.js';
 import { SourceChanged } from './interruptions.js';
 import type { Lease } from './lease.js';
 import { promote } from './promote.js';
@@ -27,10 +28,12 @@ async function checkAndCopy(ctx: Context, lease: Lease, object: ObjectInfo): Pro
   const source = { key: temporaryKey(ctx.config, record), etag: object.etag };
   if (object.size !== record.size) throw sizeMismatch(record.size, object.size);
   if (!record.progress.checked) {
-    await checkContent(ctx, record, source);
+    const contentType = await checkContent(ctx, record, source);
     await verifyChecksum(ctx, lease, source, object);
+    if (contentType !== record.contentType) await lease.update((current) => ({ ...current, contentType }));
   }
-  await promote(ctx, lease, source);
+  const inspector = inspectorOf(ctx.config, record);
+  await promote(ctx, lease, inspector === undefined ? source : await inspect(ctx, lease, inspector, source));
 }
 
 /** Everything between complete and ready. Each step can be repeated; a `Refusal` rejects the file. */

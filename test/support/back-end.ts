@@ -1,0 +1,8 @@
+/** Calls the Manage function. A refusal resolves as `{code, message}`. */
+export async function manage(stack, action, request = {}) {
+  try {
+    return await stack.invoke('Manage', { action, ...request });
+  } catch (error) {
+    return { code: error.name, message: error.message };
+  }
+}
