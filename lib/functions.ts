@@ -88,8 +88,9 @@ function createFunction(resources: Resources, id: FunctionId, code: Code, config
 
 /** For the functions that tell clients the web function's address. */
 function streamConfig(id: FunctionId, stream?: StreamAddress): Partial<ServiceConfig> {
-  if (id === 'Tickets' && stream?.secretName) return { streamUrlSecret: stream.secretName };
-  return id === 'Tickets' || id === 'Tus' || id === 'Form' ? { streamUrl: stream?.url } : {};
+  const issuesLinks = id === 'Tickets' || id === 'Manage';
+  if (issuesLinks && stream?.secretName) return { streamUrlSecret: stream.secretName };
+  return issuesLinks || id === 'Tus' || id === 'Form' ? { streamUrl: stream?.url } : {};
 }
 
 export function createFunctions(resources: Resources, config: ServiceConfig, stream?: StreamAddress): UploadFunctions {

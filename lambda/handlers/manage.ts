@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { MAX_OWNER_BYTES } from '../../protocol/limits.js';
 import type { ManageActions, OwnedUpload } from '../../protocol/manage.js';
+import { invalid } from '../../protocol/refusal.js';
 import { parse } from '../http/parse.js';
 import {
   ClaimPayload,
@@ -100,6 +101,8 @@ const Call = v.object({
 export const handler: Handler<unknown, unknown> = invocationHandler(services, (ctx, event) =>
   answerBackEnd(ctx, async () => {
     const { action, id, owner } = parse(Call, event);
+    // Elsewhere null counts as missing, but here that would reach every owner's uploads for a user who is not signed in.
+    if ((event as { owner?: unknown }).owner === null) throw invalid('owner is null. Give an owner, or leave it out.');
     ctx.telemetry.audit('The back end calls', {
       action,
       id: id?.slice(0, 100),

@@ -3,6 +3,6 @@ export async function manage(stack, action, request = {}) {
   try {
     return await stack.invoke('Manage', { action, ...request });
   } catch (error) {
-    return { code: error.name, message: error.message };
+    return { code: error.cause.errorType, message: error.cause.errorMessage };
   }
 }

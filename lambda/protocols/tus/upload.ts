@@ -9,7 +9,8 @@ import { findUpload, notFound, wrongState } from '../../uploads/model/record-sto
 import { statusOf } from '../../uploads/model/to-upload.js';
 import { abortUpload } from '../../uploads/operations/abort-upload.js';
 import { forgetJoined } from '../../uploads/operations/concatenate-pieces.js';
-import { deleteFile, locateFile } from '../../uploads/operations/delete-file.js';
+import { deleteFile } from '../../uploads/operations/delete-file.js';
+import { locateFile } from '../../uploads/operations/locate-file.js';
 import { lengthIsFixed, WrongOffset } from '../../uploads/receiving/append-checks.js';
 import { appendChunk } from '../../uploads/receiving/append-chunk.js';
 import { awaitWriter } from '../../uploads/receiving/stream-writer.js';

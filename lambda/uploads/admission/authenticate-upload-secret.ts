@@ -1,12 +1,14 @@
-import { Refusal } from '../../../protocol/refusal.js';
 import { derivedId } from '../model/ids.js';
 import type { BasicContext } from '../model/ports.js';
 import type { Caller, UploadRecord } from '../model/record.js';
 import { findUpload, notFound, wrongState } from '../model/record-store.js';
 import { statusOf } from '../model/to-upload.js';
+import { requireValid } from './authenticate-ticket.js';
 
 export function accessBySecret({ ticket }: Caller, secret: string | undefined): UploadRecord['access'] {
-  return secret === undefined ? undefined : { secretHash: derivedId(secret), ticketId: ticket?.id, generation: ticket?.generation };
+  return secret === undefined
+    ? undefined
+    : { secretHash: derivedId(secret), ticketId: ticket?.id, generation: ticket?.generation };
 }
 
 export function isSecretOf({ access }: UploadRecord, secret: string): boolean {
@@ -25,6 +27,8 @@ export async function authenticateUploadSecret(ctx: BasicContext, id: string, se
   const ticketId = record.access?.ticketId;
   if (ticketId === undefined) return { owner: record.owner, claims: {} };
   const link = await ctx.tickets.get(ticketId);
-  const ticket = requireValid(link && link.generation !== record.access?.generation ? { ...link, revoked: true } : link);
+  const ticket = requireValid(
+    link && link.generation !== record.access?.generation ? { ...link, revoked: true } : link,
+  );
   return { owner: ticket.owner, claims: ticket.claims, ticket };
 }

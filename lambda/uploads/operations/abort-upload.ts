@@ -2,6 +2,7 @@ import { Refusal } from '../../../protocol/refusal.js';
 import { cleanUp, needsCleanup } from '../cleanup/clean-up-upload.js';
 import { save } from '../limits/save-record.js';
 import type { Context } from '../model/ports.js';
+import type { UploadRecord } from '../model/record.js';
 import { type Caller, hasEnded } from '../model/record.js';
 import { findUpload, retryOnConflict, wrongState } from '../model/record-store.js';
 import { toAborted } from '../model/transitions.js';

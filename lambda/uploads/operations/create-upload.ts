@@ -1,5 +1,4 @@
 import type { PolicyRequest } from '../../../protocol/backend.js';
-import { MAX_OBJECT_SIZE } from '../../../protocol/limits.js';
 import { Refusal } from '../../../protocol/refusal.js';
 import type { CreatedUpload, CreateRequest } from '../../../protocol/wire.js';
 import { admitFile, admitPiece } from '../admission/admit-upload.js';

@@ -112,6 +112,7 @@ describe('every route', () => {
     const guest = apiAt(`${stack.apiUrl}/t/${(await newTicket(alice)).ticket}`);
     expect((await guest.call('POST', '/tickets', { expiresIn: 60 })).status).toBe(404);
     expect((await guest.call('DELETE', `/tickets/${ids.ticket}`)).status).toBe(404);
+    expect((await guest.call('GET', '/tickets')).status).toBe(404);
     expect((await guest.call('GET', '/usage')).status).toBe(404);
   });
 

@@ -96,6 +96,8 @@ it('describes the real answers of every operation', async () => {
   await call('GET /usage', 401, { signedIn: false });
 
   const ticket = await call('POST /tickets', 201, { body: { expiresIn: 60, allowedTypes: ['image/*'] } });
+  expect((await call('GET /tickets', 200)).tickets).toHaveLength(1);
+  await call('GET /kinds', 200);
   await call('DELETE /tickets/{id}', 204, { id: ticket.id });
   const form = new FormData();
   form.append('file', new Blob(['x']), 'c.txt');

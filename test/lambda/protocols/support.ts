@@ -11,7 +11,9 @@ function passed({ status, body }) {
 
 const WAYS = {
   async api(api, filename, bytes, metadata) {
-    const { id, parts } = passed(await api.call('POST', '/uploads', { filename, size: bytes.length, metadata }));
+    const { id, parts } = passed(
+      await api.call('POST', '/uploads', { filename, size: bytes.length, metadata, kind: metadata.kind }),
+    );
     await send(parts[0], bytes);
     return passed(await api.finish(id)).id;
   },
