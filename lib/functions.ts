@@ -99,6 +99,8 @@ export function createFunctions(resources: Resources, config: ServiceConfig, str
   const functions = Object.fromEntries(
     ids.map((id) => [id, createFunction(resources, id, code, { ...config, ...streamConfig(id, stream) })]),
   ) as UploadFunctions;
-  if (stream?.secretName) functions.Tickets?.addToRolePolicy(allowSecretNamed(resources.scope, stream.secretName));
+  for (const issuer of [functions.Tickets, functions.Manage]) {
+    if (stream?.secretName) issuer?.addToRolePolicy(allowSecretNamed(resources.scope, stream.secretName));
+  }
   return functions;
 }
