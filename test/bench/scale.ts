@@ -13,6 +13,11 @@ const CASES = {
   parts: { ...count, amounts: '1000,10000', load: async () => (await import('./scale/parts.js')).manyParts },
   uploads: { ...count, amounts: '20,200', load: async () => (await import('./scale/uploads.js')).manyUploads },
   sweep: { ...count, amounts: '1000,10000', load: async () => (await import('./scale/sweep.js')).staleStubs },
+  deleteOwner: {
+    ...count,
+    amounts: '1000,10000',
+    load: async () => (await import('./scale/delete-owner.js')).manyFiles,
+  },
 };
 const FUNCTION_LIMIT_MIB = 256;
 

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { GREED_SETTINGS, play, searchForExcess } from './greed/play.js';
+import { play, searchForExcess, WITH_SMALL_QUOTA } from './greed/play.js';
 import { QUOTA } from './greed/scenario.js';
 import { PART_SIZE, useMiniature } from './support/miniature.js';
 import { IS_LONG_RUN, report, SEARCH_OPTIONS } from './support/run.js';
 
-const stack = useMiniature({ context: GREED_SETTINGS });
+const stack = useMiniature(WITH_SMALL_QUOTA);
 const links = [{ maxFiles: 1 }, { maxFiles: 2, maxFileSize: PART_SIZE }];
 
 test('a greedy owner and greedy guests pass no limit at any moment', SEARCH_OPTIONS, async () => {

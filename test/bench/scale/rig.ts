@@ -65,16 +65,17 @@ export async function withCompletionApart(stack, work) {
   stack.holdQueue();
   const completion = await functionApart(stack, 'Completion');
   const handled = new Set();
+  const isQueueDone = () => stack.queuedMessages().every(({ id }) => handled.has(id));
   let isDone = false;
   async function serveQueue() {
     while (!isDone) {
       const next = stack.queuedMessages().find(({ id, visibleAt }) => !handled.has(id) && visibleAt <= stack.now());
-      if (next) handled.add(next.id);
       await (next ? completion.invoke({ Records: [{ messageId: next.id, body: next.body }] }) : sleep(20));
+      if (next) handled.add(next.id);
     }
   }
   try {
-    const working = work().finally(() => {
+    const working = work(isQueueDone).finally(() => {
       isDone = true;
     });
     const [result] = await Promise.all([working, serveQueue()]);

@@ -1,47 +1,14 @@
-import { composite, sha256, split } from '../../support/api.js';
 import { intercepting } from '../../support/watch.js';
-import { HOUR_MS, INLINE_SIZE, PART_SIZE, UNCLAIMED_EXPIRY_MS, UPLOAD_EXPIRY_MS } from '../support/miniature.js';
+import { HOUR_MS, UNCLAIMED_EXPIRY_MS, UPLOAD_EXPIRY_MS } from '../support/miniature.js';
+import { expectStatus, finish, LARGE, MEDIUM, partsDigest, SMALL, stage, staged, sweep, wholeDigest } from './steps.js';
 
 /*
  * A flow is `prepare`, which meets no fault, and `run`, every AWS call of which is broken in turn. `shows` names
  * calls that a run must make, in proof that it takes the path that it is named for.
  */
 
-const SMALL = 500;
-const MEDIUM = PART_SIZE + 500;
-const LARGE = INLINE_SIZE + 500;
 /** Most of the time that a function on the queue has. */
 const LONG_WORK_MS = 260_000;
-
-const wholeDigest = ({ bytes }) => ({ algorithm: 'sha256', value: sha256(bytes) });
-const partsDigest = ({ bytes }) => ({ algorithm: 'sha256-parts', value: composite(split(bytes, PART_SIZE)) });
-
-async function stage(user, file, request = {}, endpoint = '') {
-  const { filename, size, bytes } = file;
-  const { id } = await user.call('POST', `${endpoint}/uploads`, { filename, size, ...request });
-  const pieces = split(bytes, PART_SIZE);
-  const hashed = request.checksum?.algorithm === 'sha256-parts';
-  const asked = pieces.map((piece, index) => ({ partNumber: index + 1, sha256: hashed ? sha256(piece) : undefined }));
-  const { parts } = await user.call('POST', `${endpoint}/uploads/${id}/parts`, { parts: asked });
-  for (const [index, piece] of pieces.entries()) await user.send(parts[index], piece);
-  return { ...file, id, parts };
-}
-
-async function finish(user, file, body = {}, endpoint = '') {
-  const { url } = await user.call('POST', `${endpoint}/uploads/${file.id}/complete`, body);
-  await user.download(url, file);
-  return file;
-}
-
-function staged(user, size, digestOf = undefined) {
-  const file = user.newFile(size);
-  return stage(user, file, { checksum: digestOf?.(file) });
-}
-
-async function expectStatus(user, { id }, expected) {
-  const { status } = await user.call('GET', `/uploads/${id}`);
-  if (status !== expected) throw new Error(`the upload is ${status}, not ${expected}`);
-}
 
 /** As if each call of this kind took most of an invocation. */
 async function withSlow(user, slowOperation, work) {
@@ -50,9 +17,6 @@ async function withSlow(user, slowOperation, work) {
   });
   return work().finally(stop);
 }
-
-/** A sweep that fails is made up for by the next. */
-const sweep = ({ stack }) => stack.sweep().catch(() => undefined);
 
 export const API_FLOWS = [
   {

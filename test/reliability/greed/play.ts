@@ -8,7 +8,11 @@ import { passedLimits } from './limits.js';
 import { MAX_FILE_SIZE, QUOTA, scenario } from './scenario.js';
 import { newGreedyUser } from './user.js';
 
-export const GREED_SETTINGS = { quota: String(QUOTA), maxFileSize: String(MAX_FILE_SIZE), createsPerMinute: '100000' };
+export const WITH_SMALL_QUOTA = {
+  context: { quota: String(QUOTA), maxFileSize: String(MAX_FILE_SIZE), createsPerMinute: '100000' },
+  // The allowance for late bytes is at least 8 MiB, which small files would never fill.
+  edits: [{ from: /(?<=MIN_LINGERING = \{ bytes: )[^,]+/, to: '0' }],
+};
 
 /** A paused function's other calls go on. This is time for them to end. */
 const SETTLING_MS = 500;
@@ -18,7 +22,14 @@ function createMoves(stack, user, scheduler) {
   const newest = (uploads, pick) => uploads.at(-1 - (pick % uploads.length));
   const onUpload = (move) => (step) => user.uploads.length > 0 && move(newest(user.uploads, step.pick ?? 0), step);
   const now = (work) => start(undefined, undefined, work);
+  const creators = new Set();
   let twins = 0;
+
+  async function startCreate(caller, pause, work) {
+    const before = paused.length;
+    await start(caller, pause, work);
+    if (paused.length > before) creators.add(paused.at(-1));
+  }
 
   async function deliverAll() {
     for (let [next] = stack.queuedMessages(); next; [next] = stack.queuedMessages()) {
@@ -28,8 +39,9 @@ function createMoves(stack, user, scheduler) {
   }
 
   return {
-    create: (step) => start(/^comp/.test(step.protocol) ? 'Companion' : 'Create', step.pause, () => user.create(step)),
-    form: (step) => start('Form', step.pause, () => user.postForm(step)),
+    create: (step) =>
+      startCreate(/^comp/.test(step.protocol) ? 'Companion' : 'Create', step.pause, () => user.create(step)),
+    form: (step) => startCreate('Form', step.pause, () => user.postForm(step)),
     tus: (step) => now(() => user.startTus(step)),
     pieces: (step) => now(() => user.startTus({ ...step, isPiece: true, sends: true })),
     complete: onUpload((upload, { pause }) => start('Complete', pause, () => user.complete(upload))),
@@ -37,14 +49,19 @@ function createMoves(stack, user, scheduler) {
     delete: onUpload((upload, { pause }) => start('File', pause, () => user.delete(upload))),
     revoke: ({ link }) => now(() => user.revoke(link)),
     sweep: ({ pause }) => start('Sweep', pause, () => stack.invoke('Sweep')),
-    wait: ({ seconds }) => stack.advanceClock(seconds * 1000),
     resume: ({ pick = 0 }) => paused.length > 0 && scheduler.resume(newest(paused, pick)),
+
+    /** Nothing can shut out a first write that lands long after its function's timeout, so those land first. */
+    async wait({ seconds }) {
+      for (const actor of paused.filter((other) => creators.has(other))) await scheduler.resume(actor);
+      stack.advanceClock(seconds * 1000);
+    },
 
     /** Two creates with one `requestId`. */
     async twins({ link, sizes, inBatch, pause }) {
       const requestId = `twin${twins++}`;
       if (inBatch) return now(() => user.createBatch({ link, sizes, requestId }));
-      await start('Create', pause, () => user.create({ link, size: sizes[0], requestId }));
+      await startCreate('Create', pause, () => user.create({ link, size: sizes[0], requestId }));
       return now(() => user.create({ link, size: sizes[1], requestId }));
     },
 
@@ -58,7 +75,7 @@ function createMoves(stack, user, scheduler) {
     concatenate({ picks, pause }) {
       const last = user.uploads.findLast(({ isPiece }) => isPiece);
       const pieces = user.uploads.filter(({ isPiece, link }) => isPiece && link === last.link);
-      return last && start('Tus', pause, () => user.concatenate(picks.map((pick) => newest(pieces, pick))));
+      return last && startCreate('Tus', pause, () => user.concatenate(picks.map((pick) => newest(pieces, pick))));
     },
 
     upload: (step) =>
@@ -74,7 +91,11 @@ function createMoves(stack, user, scheduler) {
 
     sendAfterAbort: (step) =>
       now(async () => {
-        const upload = await user.create({ ...step, protocol: 'companion' });
+        const upload = await user.create({
+          ...step,
+          size: step.isSized === false ? undefined : step.size,
+          protocol: 'companion',
+        });
         if (upload && (await user.abort(upload))) await user.sendSigned(upload, step.size, true);
       }),
 

@@ -28,7 +28,15 @@ const STEP = weighted(
   [4, step('concatenate', { picks: fc.array(pick, { minLength: 1, maxLength: 3 }), pause })],
   [6, step('send', { pick, size, isSized: fc.boolean(), times, pause })],
   [2, step('upload', { link, size, times })],
-  [2, step('sendAfterAbort', { link, size, times: fc.constantFrom(1, 4, 16) })],
+  [
+    2,
+    step('sendAfterAbort', {
+      link,
+      size,
+      isSized: weighted([3, fc.constant(true)], [1, fc.constant(false)]),
+      times: fc.constantFrom(1, 4, 16),
+    }),
+  ],
   [3, step('complete', { pick, pause })],
   [3, step('abort', { pick, pause })],
   [2, step('delete', { pick, pause })],

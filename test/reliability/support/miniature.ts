@@ -1,10 +1,12 @@
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { build } from 'esbuild';
-import { afterAll, beforeAll } from 'vitest';
-import { bundleOptions } from '../../../lib/bundles.js';
+import { afterAll, beforeAll, expect } from 'vitest';
+import { DirectUploadsStack } from '../../../lib/index.js';
 import { startLocalStack } from '../../../local/index.js';
+import { signIn } from '../../support/api.js';
+import { buildEdited, constant, deployEdited } from './edited-code.js';
+import { inspect } from './inspect.js';
 
 export const PART_SIZE = 2048;
 export const INLINE_SIZE = 8192;
@@ -12,11 +14,6 @@ export const HOUR_MS = 3_600_000;
 export const UPLOAD_EXPIRY_MS = 72 * HOUR_MS;
 export const UNCLAIMED_EXPIRY_MS = 365 * 24 * HOUR_MS;
 const MIN_PART_SIZE = 1024;
-
-const constant = (name, value) => ({
-  from: new RegExp(`(?<=const ${name}(: number)? = )[^;]+`),
-  to: String(value),
-});
 
 /** With these, a file of 9 kB takes the path of one of 100 GB. */
 const SMALL_SIZES = [
@@ -28,41 +25,42 @@ const SMALL_SIZES = [
   constant('MAX_LISTED_CHUNKS', 3),
 ];
 
-async function buildEdited(folder, edits) {
-  const unused = new Set(edits);
-  async function load({ path }) {
-    let contents = await readFile(path, 'utf8');
-    for (const edit of edits.filter(({ file }) => !file || path.replaceAll('\\', '/').endsWith(`/${file}`))) {
-      const edited = contents.replace(edit.from, edit.to);
-      if (edited !== contents) unused.delete(edit);
-      contents = edited;
-    }
-    return { contents, loader: 'ts' };
+function turnOffSdkRetries({ Resources }) {
+  for (const { Properties } of Object.values(Resources)) {
+    const variables = Properties?.Environment?.Variables ?? Properties?.ServiceConfig?.EnvironmentVariables;
+    if (variables?.UPLOADS_CONFIG) variables.AWS_MAX_ATTEMPTS = '1';
   }
-  const setup = (builder) => builder.onLoad({ filter: /\.ts$/ }, load);
-  await build({ ...bundleOptions(folder), plugins: [{ name: 'edits', setup }] });
-  for (const { file = 'The source', from } of unused) throw new Error(`${file} no longer contains ${from}`);
+}
+
+async function expectEditedCode(stack) {
+  const api = await signIn(stack);
+  expect((await api.ok('POST', '/uploads', { filename: 'probe.bin', size: 1 })).partSize).toBe(PART_SIZE);
+  await stack.idle();
+  await inspect(stack).clear();
 }
 
 /**
  * The real stack, with a quota, and with its functions built from today's source but for the sizes above and `edits`.
  * Without `sdkRetries`, every fault reaches the service's own code. `errors` collects what the functions log as such.
  */
-export async function startMiniature({ edits = [], sdkRetries = false, context = {} } = {}) {
+export async function startMiniature({ edits = [], sdkRetries = false, context = {}, extend } = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'direct-uploads-miniature-'));
-  const removeFolder = () => rm(folder, { recursive: true, force: true });
+  const bundles = context.streaming ? ['functions', 'web-function'] : ['functions'];
   const errors = [];
-  function editTemplate({ Resources }) {
-    for (const { Metadata, Properties } of Object.values(Resources)) {
-      const variables = Properties?.Environment?.Variables;
-      if (!variables?.UPLOADS_CONFIG) continue;
-      Metadata['aws:asset:path'] = folder;
-      if (!sdkRetries) variables.AWS_MAX_ATTEMPTS = '1';
-    }
+  let stack;
+  async function stop() {
+    await stack?.stop();
+    await rm(folder, { recursive: true, force: true });
+  }
+  function defineStack(app) {
+    const defined = new DirectUploadsStack(app, 'DirectUploads');
+    extend?.(defined);
+    deployEdited(defined, folder, bundles);
+    return defined;
   }
   try {
-    await buildEdited(folder, [...SMALL_SIZES, ...edits]);
-    const stack = await startLocalStack({
+    await buildEdited(folder, bundles, [...SMALL_SIZES, ...edits]);
+    stack = await startLocalStack({
       context: {
         quota: '1MB',
         maxFileSize: '1MB',
@@ -72,14 +70,15 @@ export async function startMiniature({ edits = [], sdkRetries = false, context =
         sweepInterval: '1d',
         ...context,
       },
+      defineStack,
       minPartSize: MIN_PART_SIZE,
-      editTemplate,
+      editTemplate: sdkRetries ? undefined : turnOffSdkRetries,
       onLog: (line) => /"level":"ERROR"|^Invoke Error|^Runtime\./.test(line.text) && errors.push(line),
     });
-    await stack.idle();
-    return { ...stack, errors, stop: () => stack.stop().finally(removeFolder) };
+    await expectEditedCode(stack);
+    return { ...stack, errors, stop };
   } catch (error) {
-    await removeFolder();
+    await stop();
     throw error;
   }
 }

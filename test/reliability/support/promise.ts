@@ -9,6 +9,9 @@ const EVENTS_OWED = {
   aborted: [],
 };
 
+const COUNTERS = ['usedBytes', 'lingeringBytes', 'places', 'lingeringPlaces', 'pieceBytes'];
+const isAccount = ({ pk }) => /^(usage|slots)#/.test(pk);
+
 /** Lets time pass until the queue is empty. */
 export async function drainQueue(stack) {
   for (let round = 0; round < 100; round++) {
@@ -42,20 +45,26 @@ function recordFaults(record, keys, events) {
   ];
 }
 
-function accountFaults(account, records) {
-  const owner = account.pk.slice('usage#'.length);
-  const ready = records.filter((record) => record.owner === owner && record.status === 'ready');
-  const stored = ready.reduce((sum, { size }) => sum + size, 0);
-  return [
-    account.usedBytes !== stored && `${owner}: is charged ${account.usedBytes} bytes for ${stored}`,
-    Object.keys(account).some((name) => name.startsWith('entry#')) && `${owner}: has an open reservation`,
-  ];
+/** At rest an owner is charged for ready files alone, and a link's places are those of the files that it let in. */
+function rightTotals(records, items) {
+  const accounts = new Map(items.filter(isAccount).map(({ pk }) => [pk, {}]));
+  function add(pk, counter, amount) {
+    const totals = accounts.get(pk) ?? {};
+    accounts.set(pk, { ...totals, [counter]: (totals[counter] ?? 0) + amount });
+  }
+  for (const { owner, ticketId, maxFiles, status, size } of records) {
+    if (status === 'ready') add(`usage#${owner}`, 'usedBytes', size);
+    if (maxFiles && /ready|deleted/.test(status)) add(`slots#${ticketId}`, 'places', 1);
+  }
+  return accounts;
 }
 
-function slotFaults({ pk, uploadIds = [] }, records) {
-  const kept = records.filter(({ ticketId, status }) => pk === `slots#${ticketId}` && /ready|deleted/.test(status));
-  const held = String([...uploadIds].sort());
-  return held === String(kept.map(({ id }) => id).sort()) ? [] : [`${pk}: holds [${held}] for ${kept.length} file(s)`];
+function accountFaults(pk, totals, account = {}) {
+  const wrong = COUNTERS.filter((counter) => (account[counter] ?? 0) !== (totals[counter] ?? 0));
+  const faults = wrong.map((counter) => `${pk}: ${counter} is ${account[counter]}, not ${totals[counter] ?? 0}`);
+  return Object.keys(account).some((name) => name.startsWith('entry#'))
+    ? [...faults, `${pk}: an entry is open`]
+    : faults;
 }
 
 /** Every way in which the promise is broken, once the stack is at rest. `isRight` judges a ready record's bytes. */
@@ -77,12 +86,14 @@ export async function brokenPromises(stack, isRight) {
     else if (!isRight(record, await store.read(key))) faults.push(`${record.owner}: is ready with the wrong bytes`);
   }
   for (const { Key } of multiparts) faults.push(`${about(Key)}: a multipart upload to ${Key} is left over`);
-  for (const pk of new Set(records.map(({ owner }) => `usage#${owner}`))) {
-    if (!items.some((item) => item.pk === pk)) items.push({ pk, usedBytes: 0 });
-  }
-  for (const item of items) {
-    if (item.pk.startsWith('usage#')) faults.push(...accountFaults(item, records).filter(Boolean));
-    if (item.pk.startsWith('slots#')) faults.push(...slotFaults(item, records));
+  for (const [pk, totals] of rightTotals(records, items)) {
+    faults.push(
+      ...accountFaults(
+        pk,
+        totals,
+        items.find((item) => item.pk === pk),
+      ),
+    );
   }
   return [...faults, ...stack.deadLetters().map(({ body }) => `the message ${body} is a dead letter`)];
 }
