@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { type Deployment, readOutputs } from './outputs.js';
 import { type RunningStack, runningStacks } from './running.js';
@@ -38,7 +39,7 @@ export function isTicket(apiUrl: string): boolean {
   return /\/t\/[^/]+$/.test(new URL(apiUrl).pathname);
 }
 
-/** For messages, which must not give a ticket away. */
+/** For messages, which must not give an upload link away. */
 export function shown(apiUrl: string): string {
   return isTicket(apiUrl) ? apiUrl.replace(/[^/]+$/, '…') : apiUrl;
 }
@@ -54,6 +55,12 @@ async function named({ endpoint, outputsFile, stack }: EndpointOptions): Promise
   return variable ? { apiUrl: httpUrl(variable, 'DIRECT_UPLOADS_ENDPOINT') } : undefined;
 }
 
+/** Those that were started in this folder, or else in the nearest folder above it. */
+function nearestTo(path: string, stacks: RunningStack[]): RunningStack[] {
+  const here = stacks.filter(({ folder }) => folder === path);
+  return here.length > 0 || dirname(path) === path ? here : nearestTo(dirname(path), stacks);
+}
+
 export async function findEndpoint(options: EndpointOptions): Promise<Endpoint> {
   const deployment = await named(options);
   const running = await runningStacks();
@@ -62,7 +69,7 @@ export async function findEndpoint(options: EndpointOptions): Promise<Endpoint> 
     return { region: local?.region, clientId: local?.clientId, ...deployment, local, discovered: false };
   }
 
-  const here = running.filter(({ folder }) => folder === process.cwd());
+  const here = nearestTo(process.cwd(), running);
   const [local, ...others] = here.length > 0 ? here : running;
   if (!local) {
     throw new Error(

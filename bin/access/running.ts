@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
+import { parseJson } from '../../client/support/json.js';
 import { nameFor, readState, statePath, writeState } from '../files/state.js';
 import { describe } from '../terminal/failure.js';
 import { printAside } from '../terminal/output.js';
@@ -45,7 +46,11 @@ export async function runningStacks(): Promise<RunningStack[]> {
   return stacks;
 }
 
-export async function localToken({ controlUrl }: RunningStack, user: string): Promise<string> {
+/** `endpoint` is an upload link, for a stack whose own authorizer would take no token of ours. */
+export async function localSignIn(
+  { controlUrl }: RunningStack,
+  user: string,
+): Promise<{ token: string; endpoint?: string }> {
   const response = await fetch(`${controlUrl}/token`, {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
@@ -53,6 +58,8 @@ export async function localToken({ controlUrl }: RunningStack, user: string): Pr
   }).catch((cause: unknown) => {
     throw new Error(`Cannot reach the local stack at ${controlUrl}`, { cause });
   });
-  if (!response.ok) throw new Error(`The local stack gave no token for "${user}" (${response.status}).`);
-  return ((await response.json()) as { token: string }).token;
+  const text = await response.text();
+  if (response.ok) return JSON.parse(text);
+  const reason = parseJson<{ message?: string }>(text)?.message ?? text;
+  throw new Error(`The local stack gave no token for "${user}" (${response.status}). ${reason}`);
 }

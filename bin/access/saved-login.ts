@@ -1,7 +1,9 @@
 import { nameFor, readState, statePath, writeState } from '../files/state.js';
 import { describe } from '../terminal/failure.js';
 import { type AppClient, CognitoRefusal, refresh, type Tokens } from './cognito.js';
-import type { TokenSource } from './token.js';
+
+/** `refresh` says that the endpoint has just refused the last token. */
+export type TokenSource = (request?: { refresh: boolean }) => Promise<string>;
 
 export interface Login extends AppClient, Tokens {
   apiUrl: string;

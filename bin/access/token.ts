@@ -2,18 +2,17 @@ import { stat } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import { DEMO_USER } from '../../local/page/demo-user.js';
 import { parseObject, readText } from '../files/text.js';
-import { addEndpointOptions, type Endpoint, type EndpointOptions, findEndpoint, isTicket } from './endpoint.js';
-import { localToken } from './running.js';
-import { readLogin, tokenOfLogin } from './saved-login.js';
+import { addEndpointOptions, type EndpointOptions, findEndpoint, isTicket } from './endpoint.js';
+import { localSignIn, type RunningStack } from './running.js';
+import { readLogin, type TokenSource, tokenOfLogin } from './saved-login.js';
+
+export type { TokenSource };
 
 export interface AccessOptions extends EndpointOptions {
   token?: string;
   tokenFile?: string;
   user?: string;
 }
-
-/** `refresh` says that the endpoint has just refused the last token. */
-export type TokenSource = (request?: { refresh: boolean }) => Promise<string>;
 
 export interface Access {
   apiUrl: string;
@@ -71,29 +70,30 @@ function fixed(token: string): TokenSource {
   return async () => token;
 }
 
-async function findToken({ apiUrl, local, discovered }: Endpoint, options: AccessOptions): Promise<TokenSource> {
-  if (options.token !== undefined) return fixed(cleanToken(options.token, '--token'));
-  if (options.tokenFile !== undefined) return tokenOfFile(options.tokenFile);
-  if (options.user !== undefined) {
-    if (!local) throw new Error('--user works only with a `serve` that runs on this machine. Use `login` or --token.');
-    return fixed(await localToken(local, options.user));
-  }
-  const variable = process.env.DIRECT_UPLOADS_TOKEN;
-  if (variable) return fixed(cleanToken(variable, 'DIRECT_UPLOADS_TOKEN'));
-
-  const login = await readLogin(apiUrl);
-  if (login) {
-    const source = tokenOfLogin(login);
-    await source();
-    return source;
-  }
-  if (local && discovered) return fixed(await localToken(local, DEMO_USER));
-  const easiest = local ? `Give --user ${DEMO_USER}` : 'Run `direct-uploads login`';
-  throw new Error(`No token for ${apiUrl}. ${easiest}, give --token, or set DIRECT_UPLOADS_TOKEN.`);
+async function localAccess(stack: RunningStack, user: string): Promise<Access> {
+  const { token, endpoint } = await localSignIn(stack, user);
+  return endpoint ? { apiUrl: endpoint } : { apiUrl: stack.apiUrl, token: fixed(token) };
 }
 
 export async function findAccess(options: AccessOptions): Promise<Access> {
-  const endpoint = await findEndpoint(options);
-  const { apiUrl } = endpoint;
-  return isTicket(apiUrl) ? { apiUrl } : { apiUrl, token: await findToken(endpoint, options) };
+  const { apiUrl, local, discovered } = await findEndpoint(options);
+  if (isTicket(apiUrl)) return { apiUrl };
+  if (options.token !== undefined) return { apiUrl, token: fixed(cleanToken(options.token, '--token')) };
+  if (options.tokenFile !== undefined) return { apiUrl, token: await tokenOfFile(options.tokenFile) };
+  if (options.user !== undefined) {
+    if (!local) throw new Error('--user works only with a `serve` that runs on this machine. Use `login` or --token.');
+    return localAccess(local, options.user);
+  }
+  const variable = process.env.DIRECT_UPLOADS_TOKEN;
+  if (variable) return { apiUrl, token: fixed(cleanToken(variable, 'DIRECT_UPLOADS_TOKEN')) };
+
+  const login = await readLogin(apiUrl);
+  if (login) {
+    const token = tokenOfLogin(login);
+    await token();
+    return { apiUrl, token };
+  }
+  if (local && discovered) return localAccess(local, DEMO_USER);
+  const easiest = local ? `Give --user ${DEMO_USER}` : 'Run `direct-uploads login`';
+  throw new Error(`No token for ${apiUrl}. ${easiest}, give --token, or set DIRECT_UPLOADS_TOKEN.`);
 }

@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { createWriteStream } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { lstat, mkdir, realpath, stat } from 'node:fs/promises';
+import { join, parse } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import type { Upload, UploadClient } from '../../client/index.js';
 import { formatSize } from '../../protocol/units.js';
 import { connect } from '../access/client.js';
 import { type AccessOptions, addAccessOptions } from '../access/token.js';
-import { isDeviceOrPipe, isFolder, safeName, saveFile } from '../files/save.js';
+import { fileIdentity, isFolder, safeName, saveFile } from '../files/save.js';
 import { uploadIds } from '../terminal/arguments.js';
 import { report } from '../terminal/failure.js';
 import { onInterrupt } from '../terminal/interrupt.js';
@@ -24,20 +24,30 @@ interface GetOptions extends AccessOptions {
 }
 
 type Chunks = AsyncIterable<Uint8Array>;
-type Destination = { kind: 'standard output' } | { kind: 'folder' | 'file' | 'device'; path: string };
+type Destination = { is: 'standard output' } | { is: 'folder' | 'file' | 'device'; path: string };
 
-async function destinationOf({ output = '.', json }: GetOptions, fileCount: number): Promise<Destination> {
+async function destinationOf({ output = '.', json, force }: GetOptions, fileCount: number): Promise<Destination> {
   if (output === '') throw new Error('-o needs a file, a folder or -.');
   if (/[/\\]$/.test(output) || (output !== '-' && (await isFolder(output)))) {
     await mkdir(output, { recursive: true }).catch((cause: unknown) => {
       throw new Error(`Cannot make the folder ${output}`, { cause });
     });
-    return { kind: 'folder', path: output };
+    return { is: 'folder', path: output };
   }
   if (fileCount > 1) throw new Error('With several ids, -o must name a folder. End it with a slash to make one.');
-  if (output !== '-') return { kind: (await isDeviceOrPipe(output)) ? 'device' : 'file', path: output };
+  if (!['-', '/dev/stdout', '/dev/fd/1'].includes(output)) {
+    const stats = await stat(output).catch(() => undefined);
+    if (stats?.isBlockDevice() && !force) throw new Error(`${output} is a disk. Give --force to write over it.`);
+    // /dev/null and named pipes are written to, never replaced.
+    return { is: stats && !stats.isFile() ? 'device' : 'file', path: output };
+  }
   if (json) throw new Error('--json and -o - both want standard output.');
-  return { kind: 'standard output' };
+  return { is: 'standard output' };
+}
+
+async function followLink(path: string): Promise<string> {
+  const stats = await lstat(path).catch(() => undefined);
+  return stats?.isSymbolicLink() ? realpath(path).catch(() => path) : path;
 }
 
 async function* withProgress(chunks: Chunks, upload: Upload, wanted: boolean): Chunks {
@@ -60,19 +70,39 @@ async function writeToStandardOutput(chunks: Chunks): Promise<void> {
   for await (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
 }
 
-async function getOne(client: UploadClient, id: string, to: Destination, options: GetOptions): Promise<void> {
+/** A file whose name another of this run has taken gets its id as well, so that both are kept. */
+async function pathInFolder(folder: string, { id, filename }: Upload, saved: Set<string>): Promise<string> {
+  const plain = safeName(filename, id);
+  const { name, ext } = parse(plain);
+  for (const candidate of [plain, safeName(`${name.slice(0, 50)} (${id})${ext}`, id)]) {
+    const path = join(folder, candidate);
+    if (!saved.has((await fileIdentity(path)) ?? '')) return path;
+  }
+  throw new Error(`Another of these files was saved as ${join(folder, plain)}. Get this one by itself, with -o.`);
+}
+
+/** `saved` holds the identities of the files that this run has written. */
+async function getOne(
+  client: UploadClient,
+  id: string,
+  to: Destination,
+  saved: Set<string>,
+  options: GetOptions,
+): Promise<void> {
   const upload = await client.get(id);
   if (!upload.url) {
     throw new Error(`It is ${upload.status}, so there is no file.${upload.error ? ` ${upload.error.message}` : ''}`);
   }
   const received = download(upload.url, () => client.downloadUrl(id));
-  const sharesScreen = to.kind === 'standard output' && process.stdout.isTTY;
+  const sharesScreen = to.is === 'standard output' && process.stdout.isTTY;
   const chunks = withProgress(verified(received, upload), upload, !options.json && !sharesScreen);
-  if (to.kind === 'standard output') return writeToStandardOutput(chunks);
+  if (to.is === 'standard output') return writeToStandardOutput(chunks);
 
-  const path = to.kind === 'folder' ? join(to.path, safeName(upload.filename, id)) : to.path;
-  if (to.kind === 'device') await pipeline(chunks, createWriteStream(path));
-  else await saveFile(chunks, path, options.force ?? false);
+  const path = to.is === 'folder' ? await pathInFolder(to.path, upload, saved) : to.path;
+  if (to.is === 'device') await pipeline(chunks, createWriteStream(path));
+  // A link is followed only where the user named it, never where a stored name leads to it.
+  else await saveFile(chunks, to.is === 'file' ? await followLink(path) : path, options.force ?? false);
+  saved.add((await fileIdentity(path)) ?? path);
 
   const { size = 0, checksum } = upload;
   const proof = hasChecksum(upload) ? `${checksum?.algorithm} matches` : 'it has no checksum';
@@ -80,12 +110,14 @@ async function getOne(client: UploadClient, id: string, to: Destination, options
   else print(`Saved ${path} (${formatSize(size)}, ${proof})`);
 }
 
-async function get(ids: string[], options: GetOptions): Promise<void> {
+async function get(given: string[], options: GetOptions): Promise<void> {
+  const ids = [...new Set(given)];
+  const saved = new Set<string>();
   const client = await connect(options);
   const to = await destinationOf(options, ids.length);
   // Exiting, unlike dying of the signal, removes a half-written draft.
   onInterrupt(() => {});
-  for (const id of ids) await getOne(client, id, to, options).catch((error: unknown) => report(id, error));
+  for (const id of ids) await getOne(client, id, to, saved, options).catch((error: unknown) => report(id, error));
 }
 
 export function addGet(program: Command): void {

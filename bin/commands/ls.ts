@@ -11,15 +11,16 @@ import { exitWhenUnread, print, printAside, printJson } from '../terminal/output
 
 interface LsOptions extends AccessOptions {
   status?: Status;
+  kind?: string;
   all?: boolean;
   limit?: number;
   json?: boolean;
 }
 
-async function* listAll(client: UploadClient, status?: Status): AsyncGenerator<Upload> {
+async function* listAll(client: UploadClient, { status, kind }: LsOptions): AsyncGenerator<Upload> {
   let cursor: string | undefined;
   do {
-    const page = await client.list({ status, cursor, limit: MAX_PAGE_SIZE });
+    const page = await client.list({ status, kind, cursor, limit: MAX_PAGE_SIZE });
     yield* page.uploads;
     cursor = page.cursor;
   } while (cursor);
@@ -39,7 +40,7 @@ async function ls(options: LsOptions): Promise<void> {
   exitWhenUnread();
   const { status, all, limit, json } = options;
   let shown = 0;
-  for await (const upload of listAll(await connect(options), status)) {
+  for await (const upload of listAll(await connect(options), options)) {
     if (!status && !all && REMOVED_STATUSES.includes(upload.status)) continue;
     if (shown++ === 0 && !json && process.stdout.isTTY) printRow('ID', 'STATUS', 'SIZE', 'CREATED', 'NAME');
     const size = upload.size === undefined ? '-' : formatSize(upload.size);
@@ -56,6 +57,7 @@ export function addLs(program: Command): void {
     .summary('list your uploads')
     .description('List your uploads, newest first.')
     .addOption(new Option('-s, --status <status>', 'only those in this state').choices(STATUSES))
+    .option('-k, --kind <name>', 'only those of this kind')
     .option('-a, --all', `include those that are ${REMOVED_STATUSES.join(', ')}`)
     .option('-n, --limit <count>', 'stop after this many', wholeNumber(1))
     .option('--json', 'print each record as a line of JSON')

@@ -5,16 +5,16 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const ECHO_MS = 1000;
 
 /**
- * Runs `tidy` on Ctrl-C or a request to end, then exits, by default with the status that a shell expects.
+ * Runs `cleanUp` on Ctrl-C or a request to end, then exits, by default with the status that a shell expects.
  * Another Ctrl-C does not wait for it.
  */
-export function onInterrupt(tidy: () => void | Promise<void>, exitCode?: number): void {
+export function onInterrupt(cleanUp: () => void | Promise<void>, exitCode?: number): void {
   let firstAtMs: number | undefined;
   async function handle(signal: NodeJS.Signals): Promise<void> {
     const interrupted = 128 + constants.signals[signal];
     if (firstAtMs === undefined) {
       firstAtMs = performance.now();
-      await tidy();
+      await cleanUp();
       process.exit(exitCode ?? interrupted);
     }
     if (performance.now() - firstAtMs > ECHO_MS) process.exit(interrupted);

@@ -62,6 +62,11 @@ function userOf(token = ''): unknown {
   return JSON.parse(atob((token.split('.')[1] as string).replace(/-/g, '+').replace(/_/g, '/'))).sub;
 }
 
+/** A named upload link keeps its id when it is issued again, and changes only the secret after the dot. */
+export function lastingEndpoint(endpoint: string): string {
+  return endpoint.replace(/(\/t\/[^/]+)\.[^/]+$/, '$1');
+}
+
 /** Locks the first free entry for a file of this description. Undefined when the store does not work. */
 export function openResumeEntry(
   store: UploadStore,
@@ -71,12 +76,7 @@ export function openResumeEntry(
 ): Promise<ResumeEntry | undefined> {
   return quietly(async () => {
     const [endpoint, token] = await api.credentials();
-    // A named upload link keeps its id when it is issued again, and changes only the secret after the dot.
-    const identity = [
-      endpoint.replace(/(\/t\/[^/]+)\.[^/]+$/, '$1'),
-      await quietly(() => userOf(token)),
-      ...description,
-    ];
+    const identity = [lastingEndpoint(endpoint), await quietly(() => userOf(token)), ...description];
     // Hashed, since an upload link is a secret and a file's name is private.
     const fingerprint = toHex(await platform.digest(new TextEncoder().encode(JSON.stringify(identity)), 'sha256'));
     for (let copy = 0; copy < keysInUse.size + MAX_FOREIGN_COPIES; copy++) {

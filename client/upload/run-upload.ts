@@ -91,6 +91,8 @@ export async function runUpload(job: Job, signal: AbortSignal): Promise<ReadyUpl
   const { parts: targets = [], ...upload } = found;
   const { id, status } = upload;
   if (status === 'uploading') {
+    // A listener learns here that the task has an id.
+    meter.start(status);
     if (whole) completes.warmUp();
     await sendMissingParts(job, parts, whole, targets, signal);
     job.checksum = await parts.checksum();

@@ -39,11 +39,11 @@ describe.each([
     expect(proxy.storedParts()).toEqual(parts);
   });
 
-  test('every API call survives a drop, a 429, a 503 and a lost answer, and one upload results', async () => {
+  test('every API call survives a drop, a 429, a 500, a 503 and a lost answer, and one upload results', async () => {
     const { client, proxy } = await connect(stack);
     const faults = {};
     proxy.fault = ({ to, route }) => {
-      faults[route] ??= ['drop', { status: 429 }, { status: 503, body: '<html>' }, 'lose-answer'];
+      faults[route] ??= ['drop', { status: 429 }, { status: 500 }, { status: 503, body: '<html>' }, 'lose-answer'];
       return to === 'api' ? faults[route].shift() : undefined;
     };
     await expectStored(await client.upload(bytes, { filename }).done, bytes);
@@ -105,6 +105,24 @@ test.each([
   expect(error.code).toBe(code);
   expect(error.message).not.toContain('secret');
   expect(proxy.calls()).toHaveLength(calls);
+});
+
+test('a 401 that looks like a network failure leads to one refresh', async () => {
+  const session = await connect(stack);
+  let current = 'expired';
+  const token = vi.fn(({ refresh }) => {
+    if (refresh) current = session.token;
+    return current;
+  });
+  session.proxy.fault = ({ headers }) => (headers.authorization === 'Bearer expired' ? 'drop' : undefined);
+  const client = session.another({ token });
+  await Promise.all([client.list(), client.list(), client.usage()]);
+  const refreshes = () => token.mock.calls.filter(([{ refresh }]) => refresh).length;
+  expect(refreshes()).toBe(1);
+
+  session.proxy.fault = () => 'drop';
+  await expect(session.another({ token }).list()).rejects.toMatchObject({ code: 'network' });
+  expect(refreshes()).toBe(2);
 });
 
 test.each([429, 503])('Retry-After on a %i is honoured', async (status) => {
