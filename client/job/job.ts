@@ -45,6 +45,6 @@ export async function relockEntry(job: Job): Promise<void> {
 export async function abortUpload(job: Job): Promise<void> {
   await relockEntry(job);
   const { id, api } = job;
-  if (id) await api.call('DELETE', uploadPath(id), AbortSignal.timeout(ABORT_TIMEOUT_MS)).catch(ignore);
   await forgetUpload(job);
+  if (id) await api.call('DELETE', uploadPath(id), AbortSignal.timeout(ABORT_TIMEOUT_MS)).catch(ignore);
 }

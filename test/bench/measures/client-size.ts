@@ -30,6 +30,6 @@ async function sizeOf(name: string) {
 }
 
 export function measureClientSize() {
-  const inChromium = Object.keys(CLIENTS).filter((name) => CLIENTS[name].runsIn === 'chromium');
+  const inChromium = Object.keys(CLIENTS).filter((name) => CLIENTS[name].runsIn === 'chromium' && name !== 'tus-ours');
   return Promise.all(inChromium.map(sizeOf));
 }

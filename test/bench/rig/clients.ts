@@ -26,16 +26,18 @@ export const CLIENTS: Record<string, Client> = {
     build: { absWorkingDir: ROOT, alias: { '@uppy/core': '@uppy/core', '@uppy/aws-s3': '@uppy/aws-s3' } },
   },
   tus: { entry: 'tus', runsIn: 'chromium' },
+  'tus-ours': { entry: 'tus-ours', runsIn: 'chromium' },
   'ours-node': { entry: 'ours-node', runsIn: 'node' },
   'lib-storage': { entry: 'lib-storage', runsIn: 'node' },
 };
 
-export const isOurs = (name: string) => name.startsWith('ours');
+/** Whether it uploads to this service. */
+export const isOurs = (name: string) => name.includes('ours');
 export const entryOf = (name: string) => join(ROOT, 'test/bench/uploaders', `${CLIENTS[name].entry}.ts`);
 
 /** A client in fresh processes, with no connection open and no preflight cached. */
 export interface Uploader {
-  upload(paths: string[], addresses: Addresses): Promise<{ startedAt: number; doneAt: number }>;
+  upload(paths: string[], addresses: Addresses): Promise<{ startedAt: number; doneAts: number[] }>;
   pids(): Promise<number[]>;
   close(): Promise<void>;
 }

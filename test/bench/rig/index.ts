@@ -3,12 +3,15 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { AwsCall } from '../../../local/aws/types.js';
+import { median } from '../report.js';
 import { startChild } from './child.js';
 import { isOurs, openClient, type Uploader } from './clients.js';
 import { type Sample, sampleMaker } from './files.js';
 import { type Profile, startLink } from './link.js';
 
 const STORES_BYTES = ['UploadPart', 'PutObject', 'PostObject'];
+/** What each call of a server to AWS takes beyond the local service's own time, so that calls in a row show. */
+const AWS_DELAYS_MS = { s3: 20, dynamodb: 5, sqs: 10, events: 10 };
 const LONGEST_RUN_MS = 15 * 60_000;
 
 export interface Outcome {
@@ -16,6 +19,9 @@ export interface Outcome {
   seconds: number;
   /** Until the client said so: for ours, that the file is `ready`. */
   doneSeconds: number;
+  /** The same for the first file to be done, and for the median one. */
+  firstDoneSeconds: number;
+  medianDoneSeconds: number;
   /** To the client's own server, without preflights. Counted by the link. */
   apiCalls: number;
   preflights: number;
@@ -60,17 +66,20 @@ export async function startRig() {
   process.once('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
   const stack = startChild(new URL('../servers/stack.ts', import.meta.url));
   const peers = startChild(new URL('../servers/peers.ts', import.meta.url));
-  const { apiUrl, s3, dynamoDb } = await stack.call('start', join(scratch, 'data'));
+  const { apiUrl, streamUrl, s3, dynamoDb } = await stack.call('start', join(scratch, 'data'));
   const { companionUrl, tusUrl } = await peers.call('start', s3, scratch);
-  const link = await startLink([apiUrl, companionUrl, tusUrl, s3.endpoint].map(portOf));
+  const bucketPorts = [s3.endpoint, s3.alternateEndpoint].map(portOf);
+  const link = await startLink([...[apiUrl, streamUrl, companionUrl, tusUrl].map(portOf), ...bucketPorts]);
 
   /** Uploads the sample once, as a new user, and throws unless the bucket then holds exactly its files. */
   async function run(client: string, sample: Sample, { profile, watch }: RunOptions = {}): Promise<Outcome> {
     const addresses = { apiUrl, companionUrl, tusUrl, s3, token: await stack.call('token', randomUUID()) };
     const requests = profile ? link.reset(profile) : [];
+    // lib-storage has no server: its calls come over the link.
+    await stack.call('delay', profile && client !== 'lib-storage' ? AWS_DELAYS_MS : {});
     const uploader = await openClient(client, profile ? link.detours : {}, scratch);
     const stopWatching = await watch?.(uploader);
-    const { startedAt, doneAt } = await inTime(client, uploader.upload(sample.paths, addresses)).finally(() => {
+    const { startedAt, doneAts } = await inTime(client, uploader.upload(sample.paths, addresses)).finally(() => {
       stopWatching?.();
       return uploader.close();
     });
@@ -79,10 +88,15 @@ export async function startRig() {
     const stored = calls.findLast(
       ({ operation, status, resource }) => STORES_BYTES.includes(operation) && status < 300 && !isNote(resource),
     );
+    const doneTimes = doneAts.map((at) => (at - startedAt) / 1000);
+    if (doneTimes.length !== sample.paths.length)
+      throw new Error(`${client} reported ${doneTimes.length} files as done`);
     return {
       seconds: (stored.at - startedAt) / 1000,
-      doneSeconds: (doneAt - startedAt) / 1000,
-      apiCalls: requests.filter(({ port, method }) => port !== portOf(s3.endpoint) && method !== 'OPTIONS').length,
+      doneSeconds: Math.max(...doneTimes),
+      firstDoneSeconds: Math.min(...doneTimes),
+      medianDoneSeconds: median(doneTimes),
+      apiCalls: requests.filter(({ port, method }) => !bucketPorts.includes(port) && method !== 'OPTIONS').length,
       preflights: requests.filter(({ method }) => method === 'OPTIONS').length,
       awsCalls: calls,
     };

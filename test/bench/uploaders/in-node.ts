@@ -1,6 +1,7 @@
 import { Socket } from 'node:net';
 import type { Addresses } from '../rig/access.js';
 import { answerParent } from '../rig/child.js';
+import { timed } from './timed.js';
 
 /** What Chromium's host resolver rules do: the connection goes to the link, and the URL stays as it is. */
 function takeDetours(detours: Record<number, number>) {
@@ -13,13 +14,11 @@ function takeDetours(detours: Record<number, number>) {
 }
 
 /** Answers the parent's `timedUpload`. */
-export function offerInNode(upload: (paths: string[], addresses: Addresses) => Promise<unknown>) {
+export function offerInNode(upload: (paths: string[], addresses: Addresses) => Promise<unknown>[]) {
   answerParent({
-    async timedUpload(paths: string[], addresses: Addresses, detours: Record<number, number>) {
+    timedUpload(paths: string[], addresses: Addresses, detours: Record<number, number>) {
       takeDetours(detours);
-      const startedAt = Date.now();
-      await upload(paths, addresses);
-      return { startedAt, doneAt: Date.now() };
+      return timed(() => upload(paths, addresses));
     },
   });
 }

@@ -11,5 +11,5 @@ offerInNode((paths, { s3 }) => {
     const params = { Bucket: s3.bucket, Key: basename(path), Body: createReadStream(path) };
     return new Upload({ client, params: { ...params, ChecksumAlgorithm: 'SHA256' } }).done();
   };
-  return Promise.all(paths.map(send));
+  return paths.map(send);
 });

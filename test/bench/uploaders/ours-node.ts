@@ -3,5 +3,5 @@ import { offerInNode } from './in-node.js';
 
 offerInNode((paths, { apiUrl, token }) => {
   const client = new UploadClient({ endpoint: apiUrl, token });
-  return Promise.all(paths.map(async (path) => client.upload(await fileSource(path)).done));
+  return paths.map(async (path) => client.upload(await fileSource(path)).done);
 });

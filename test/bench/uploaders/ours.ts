@@ -3,5 +3,5 @@ import { offerInPage } from './in-page.js';
 
 offerInPage((files, { apiUrl, token }) => {
   const client = new UploadClient({ endpoint: apiUrl, token });
-  return Promise.all(files.map((file) => client.upload(file).done));
+  return files.map((file) => client.upload(file).done);
 });

@@ -4,5 +4,5 @@ import { offerInPage } from './in-page.js';
 offerInPage((files, { tusUrl: endpoint }) => {
   const send = (file: File) =>
     new Promise((onSuccess, onError) => new Upload(file, { endpoint, onSuccess, onError }).start());
-  return Promise.all(files.map(send));
+  return files.map(send);
 });
