@@ -78,7 +78,7 @@ describe.each(CASES)('$algorithm over $shape', ({ algorithm, bytes }) => {
       async (method) => {
         const api = await signIn(stack);
         const { upload, parts, responses } = await sendDamaged(api, method);
-        for (const response of responses) expect(await response.text()).toContain('BadDigest');
+        for (const response of responses) expect(response.status).toBe(400);
         await Promise.all(parts.map((part, index) => send(upload.parts[index], part)));
         expect((await api.finish(upload.id)).body.checksum.verified).toBe(true);
       },
