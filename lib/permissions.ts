@@ -34,7 +34,7 @@ const COMPLETES = {
 
 export const PERMISSIONS: Record<FunctionId, Permissions> = {
   Create: {
-    table: WRITES_RECORDS,
+    table: [...WRITES_RECORDS, 'BatchGetItem'],
     indexes: ['digest'],
     tmp: ['PutObject', 'AbortMultipartUpload'],
     files: ['GetObject'],
@@ -42,7 +42,7 @@ export const PERMISSIONS: Record<FunctionId, Permissions> = {
   },
   SignParts: { table: WRITES_RECORDS, tmp: ['PutObject'] },
   ListParts: { table: ['GetItem'], tmp: ['GetObject', 'ListMultipartUploadParts'], bucket: ['ListBucket'] },
-  Complete: COMPLETES,
+  Complete: { ...COMPLETES, table: [...WRITES_RECORDS, 'BatchGetItem'] },
   Abort: { table: WRITES_RECORDS, tmp: ['DeleteObject', 'AbortMultipartUpload'], bucket: ['ListBucket'] },
   Read: { table: ['GetItem'], indexes: ['owner'], files: ['GetObject'] },
   File: {

@@ -1,14 +1,16 @@
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import { EVENT_SOURCE, EVENT_TYPES, type UploadEventDetail } from '../../protocol/backend.js';
+import { waitForAll } from '../uploads/model/parallel.js';
 import { config } from './config.js';
-import { QUICK_CALLS } from './sdk.js';
+import { inGroups, QUICK_CALLS } from './sdk.js';
 
 const MAX_TRIES = 3;
+const MAX_ENTRIES_PER_CALL = 10;
 
 const eventBridge = new EventBridgeClient(QUICK_CALLS);
 
 /** PutEvents can succeed while some of its entries fail, and the SDK does not retry those. */
-export async function announce(events: UploadEventDetail[]): Promise<void> {
+async function putEvents(events: UploadEventDetail[]): Promise<void> {
   let Entries = events.map((detail) => ({
     EventBusName: config.eventBus,
     Source: EVENT_SOURCE,
@@ -22,4 +24,8 @@ export async function announce(events: UploadEventDetail[]): Promise<void> {
     if (tries === MAX_TRIES) throw new Error(`EventBridge refused events: ${codes.filter(Boolean).join(', ')}`);
     Entries = Entries.filter((_, index) => answer.Entries?.[index]?.EventId === undefined);
   }
+}
+
+export function announce(events: UploadEventDetail[]): Promise<void> {
+  return waitForAll(inGroups(events, MAX_ENTRIES_PER_CALL).map(putEvents));
 }

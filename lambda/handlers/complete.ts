@@ -17,9 +17,9 @@ export const handler: ApiHandler = apiHandler('Complete', services, {
 
   'POST /batch/complete'(ctx, request) {
     const { caller } = request;
-    return answerBatch(ctx, caller, parse(BatchBody, readJson(request)).uploads, async (entry) => {
+    return answerBatch(ctx, caller, parse(BatchBody, readJson(request)).uploads, async (shared, entry) => {
       const { id, ...body } = parse(BatchCompleteEntry, entry);
-      return toUpload(ctx, requireAccepted(await completeUpload(ctx, caller, id, body)));
+      return toUpload(shared, requireAccepted(await completeUpload(shared, caller, id, body)));
     });
   },
 });

@@ -22,12 +22,12 @@ export const handler: ApiHandler = apiHandler('Create', services, {
     const { granted, refusal } = await countAgainstRateLimit(ctx, caller.owner, uploads.length);
     if (refusal && granted === 0) throw refusal;
     let partsAsked = 0;
-    return answerBatch(ctx, caller, uploads, (entry, index) => {
+    return answerBatch(ctx, caller, uploads, (shared, entry, index) => {
       if (index >= granted) throw refusal;
       const body = parse(CreateBody, entry);
       partsAsked += body.parts?.length ?? 0;
       if (partsAsked > MAX_PARTS_PER_BATCH) throw invalid(`A batch may ask for at most ${MAX_PARTS_PER_BATCH} parts.`);
-      return createAndSign(ctx, caller, body);
+      return createAndSign(shared, caller, body);
     });
   },
 });
