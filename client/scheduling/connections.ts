@@ -47,10 +47,10 @@ export function shareConnections(scheduler: Scheduler, chosenConcurrency?: numbe
       await send(host ? alternateUrl : undefined);
       if (host) alternateLimit &&= DEFAULT_CONCURRENCY;
       if (paced) {
-        // While files keep their speed side by side, the link has room for more.
+        // While files keep their speed side by side, the link has room for more. At half the speed, it is full.
         const speed = fileSize / (performance.now() - startedAt + 1);
         bestBytesPerMs = Math.max(bestBytesPerMs, speed);
-        parallelFiles = Math.min(Math.max(2, (1.5 * parallel * speed) / bestBytesPerMs), concurrency);
+        parallelFiles = Math.min(Math.max(2, 3 * parallel * (speed / bestBytesPerMs) ** 2), concurrency);
       }
       return;
     } catch (error) {

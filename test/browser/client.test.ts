@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { rm, utimes, writeFile } from 'node:fs/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { expectStored, fileWith, P, SMALL, THREE_PARTS, until } from '../client/support.js';
+import { expectStored, fileWith, linkFor, P, SMALL, THREE_PARTS, until } from '../client/support.js';
 import { INSECURE_HOST, servePage, useBrowser } from '../support/browser.js';
 import { hold, inTurn, isCall, isPart, isSend } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
 import { openProfile } from './client-support.js';
 
-const stack = useStack();
+const stack = useStack({ gatewayErrorsLackCors: true });
 const browser = useBrowser();
 const ORIGINS = Object.entries({ 'a secure context': '127.0.0.1', 'plain http': INSECURE_HOST });
 let site: Awaited<ReturnType<typeof servePage>>;
@@ -103,6 +103,72 @@ test('after a reload at 20%, the file is picked again and only the missing parts
   expect(await savedIn(page)).toEqual([]);
 });
 
+const uploadSmallFiles = (page, count) =>
+  page.evaluate((length) => {
+    const files = Array.from({ length }, (_, n) => new File([`${n}`], `${n}.txt`));
+    window.all = Promise.all(files.map((file) => outcome(client.upload(file).done)));
+  }, count);
+const statusesIn = (page) => page.evaluate(async () => (await all).map(({ status, message }) => status ?? message));
+
+test('after a reload, small files that fill a link are picked up, once each', async () => {
+  const session = await visit();
+  const { load, proxy, client } = session;
+  const page = await load();
+  const endpoint = await linkFor(stack, session, { maxFiles: 5 });
+  const underLink = () =>
+    page.evaluate((url) => void Object.assign(window, { client: new UploadClient({ endpoint: url }) }), endpoint);
+  const sends = hold(proxy, isSend);
+  await underLink();
+  await uploadSmallFiles(page, 5);
+  await until(() => proxy.sends().length === 5);
+  await load(page);
+  sends.release('drop');
+  await underLink();
+  await uploadSmallFiles(page, 5);
+  expect(await statusesIn(page)).toEqual(Array(5).fill('ready'));
+  expect((await client.list()).uploads).toHaveLength(5);
+  expect(await savedIn(page)).toEqual([]);
+});
+
+describe("the bucket's second host name", () => {
+  test('gives small files twelve connections', async () => {
+    const { load, proxy } = await visit();
+    const page = await load();
+    // The first five wait for the sixth, which tries the second name, and the rest until twelve are open.
+    const alternateAnswered = until(() => proxy.sends().some(({ alternate, status }) => alternate && status));
+    const full = until(() => proxy.open.bucket === 12);
+    proxy.fault = async (seen) => {
+      const index = proxy.sends().indexOf(seen);
+      if (index >= 0 && seen !== proxy.sends().find(({ alternate }) => alternate))
+        await (index < 6 ? alternateAnswered : full);
+    };
+    await uploadSmallFiles(page, 30);
+    expect(await statusesIn(page)).toEqual(Array(30).fill('ready'));
+    expect(proxy.peak.bucket).toBe(12);
+  });
+
+  test('is tried once where it is blocked, and costs no retry', async () => {
+    const { load, proxy } = await visit({ retries: 0 });
+    const page = await load();
+    const tried = until(() => proxy.sends().some(({ alternate }) => alternate));
+    proxy.fault = (seen) => (seen.alternate ? 'drop' : isSend(seen) ? tried.then(() => undefined) : undefined);
+    await uploadSmallFiles(page, 30);
+    expect(await statusesIn(page)).toEqual(Array(30).fill('ready'));
+    expect(proxy.sends().filter(({ alternate }) => alternate)).toHaveLength(1);
+  });
+});
+
+test('after warmUp, a small file waits for no preflight of the API', async () => {
+  const { load, proxy } = await visit();
+  const page = await load();
+  await page.evaluate(() => client.warmUp());
+  await until(() => proxy.log.filter(({ status }) => status === 200).length === 2);
+  proxy.preflights.length = 0;
+  await expectStored(await upload(page, SMALL), SMALL);
+  expect(proxy.preflights).toEqual([]);
+  expect(proxy.calls()).toHaveLength(4);
+});
+
 test('a Blob, bytes and a stream are sources too, and deduplicate sends nothing', async () => {
   const { load, proxy } = await visit();
   const page = await load();
@@ -136,7 +202,7 @@ test.each([-2, 2])("a clock that is %i hours off, and an ETag that can't be read
   expect(proxy.sends()).toHaveLength(3);
 });
 
-test('an expired URL and an expired token are both renewed', async () => {
+test('an expired URL and an expired token are both renewed, though the 401 has no CORS headers', async () => {
   const { load, proxy, user, token, settings } = await visit();
   const page = await load();
   const tokens = [await stack.token(user, { expiresInSeconds: 600 }), token];
@@ -289,7 +355,8 @@ test('10,000 files of 5 kB keep requests bounded and the page alive', { timeout:
 
   // Some of the calls so far were for files that are not sent yet.
   expect(calls).toBeLessThanOrEqual(sends / 10 + 10);
-  expect(Math.max(proxy.peak.api, proxy.peak.bucket)).toBeLessThanOrEqual(6);
+  expect(proxy.peak.api).toBeLessThanOrEqual(6);
+  expect(proxy.peak.bucket).toBeLessThanOrEqual(12);
   expect(proxy.preflights.filter(({ to }) => to === 'bucket')).toEqual([]);
   // Files finish all along, between turns of the page's own timer, and the rest wait without an upload on the server.
   expect(new Set(finished).size).toBeGreaterThanOrEqual(WATCHED / 100);

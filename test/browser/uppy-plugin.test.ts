@@ -9,7 +9,9 @@ import { hold, inTurn, isPart, isSend } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
 import { openProfile } from './client-support.js';
 
-const stack = useStack({ context: { maxFileSize: '12MiB' } });
+const stack = useStack({
+  context: { maxFileSize: '12MiB', kinds: '{"file":{},"note":{},"scan":{}}', defaultKind: 'file' },
+});
 const browser = useBrowser();
 /** Small enough for Golden Retriever to keep its bytes. */
 const TWO_PARTS = THREE_PARTS.subarray(0, P + 1000);
@@ -168,6 +170,18 @@ describe.each([
       { filename: 'renamed.txt', metadata: { album: 'été', relativePath: 'trip/b/x.txt', tags: ['<b>'] } },
       { filename: 'x.txt', metadata: { album: 'été', relativePath: 'trip/a/x.txt' } },
     ]);
+  });
+
+  test('the kind comes from the option, or else from meta', async () => {
+    const { page } = await visit({ core: { meta: { kind: 'note' } } });
+    await send(page, await fileWith(SMALL));
+    await heard(page);
+    await page.evaluate(() => {
+      uppy.getPlugin('DirectUploads').setOptions({ kind: ({ extension }) => extension });
+      uppy.addFile({ name: 'a.scan', data: new Blob(['a']) });
+      uppy.upload();
+    });
+    expect((await heard(page, 2)).successes.map(({ body }) => body.kind)).toEqual(['note', 'scan']);
   });
 
   test('setOptions changes the token, allowedMetaFields and deduplicate', async () => {

@@ -1,11 +1,21 @@
+import { Size } from 'aws-cdk-lib';
 import { expect, test, vi } from 'vitest';
 import { newShell } from '../support/command.js';
+import { inlineFunction, ownStack } from '../support/own-stack.js';
 import { hold, isPart } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
 import { connect, expectStored, failureOf, interrupted, linkFor, SMALL, THREE_PARTS } from './support.js';
 
-const kinds = { note: { maxFileSize: '10kB' }, video: {} };
-const stack = useStack({ context: { kinds: JSON.stringify(kinds) } });
+const REFUSE = `exports.handler = async () => ({ accept: false, message: 'Not this one.' });`;
+const stack = useStack({
+  defineStack: ownStack((scope) => ({
+    kinds: {
+      note: { maxFileSize: Size.bytes(10_000) },
+      video: {},
+      scan: { inspect: inlineFunction(scope, 'Inspect', REFUSE) },
+    },
+  })),
+});
 const filename = 'file.bin';
 
 test('an upload names its kind, which decides its limits, its duplicates and its list', async () => {
@@ -17,6 +27,16 @@ test('an upload names its kind, which decides its limits, its duplicates and its
   expect((await client.list({ kind: 'note' })).uploads).toMatchObject([{ id: note.id }]);
   expect(await failureOf(client.upload(THREE_PARTS, { filename, kind: 'note' }))).toMatchObject({ code: 'too_large' });
   expect((await failureOf(client.upload(SMALL, { filename }))).message).toMatch(/note.*video/);
+  expect(store.size).toBe(0);
+});
+
+test.each([
+  ['one part', SMALL],
+  ['three', THREE_PARTS],
+])("a file of %s that the owner's check refuses fails in its words, and is not kept to resume", async (_, bytes) => {
+  const { client, store } = await connect(stack);
+  const error = await failureOf(client.upload(bytes, { filename, kind: 'scan' }));
+  expect(error).toMatchObject({ code: 'content_rejected', message: 'Not this one.', retryable: false });
   expect(store.size).toBe(0);
 });
 

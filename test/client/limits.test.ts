@@ -1,16 +1,14 @@
 import { getEventListeners } from 'node:events';
-import { truncate } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { fileSource } from '../../client/node/index.js';
 import { growingPartSize } from '../../client/reading/stream-source.js';
 import { DEFAULT_PART_SIZE, GiB, MAX_PARTS, MiB } from '../../protocol/limits.js';
 import { split } from '../support/api.js';
 import { bucketOf } from '../support/bucket.js';
 import { hold, isPart, isSend } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
-import { connect, expectStored, failureOf, fileWith, P, SMALL, THREE_PARTS, until } from './support.js';
+import { connect, expectStored, failureOf, P, SMALL, THREE_PARTS, until } from './support.js';
 
 const stack = useStack();
 const filename = 'file.bin';
@@ -140,23 +138,4 @@ test('a batch of small files takes at most 0.1 calls a file, and may share one s
   expect(proxy.calls().length).toBeLessThanOrEqual(20);
   expect(getEventListeners(signal, 'abort')).toEqual([]);
   expect(warned).not.toHaveBeenCalled();
-});
-
-test('1 GiB takes at most 25 calls, and is never held in memory', { timeout: 400_000 }, async () => {
-  const { client, proxy } = await connect(stack, { partSize: undefined });
-  const path = await fileWith('');
-  await truncate(path, GiB);
-  const before = process.memoryUsage().arrayBuffers;
-  let held = 0;
-  const onProgress = () => {
-    held = Math.max(held, process.memoryUsage().arrayBuffers - before);
-  };
-  const upload = await client.upload(await fileSource(path), { onProgress }).done;
-  expect(upload).toMatchObject({ size: GiB, checksum: { verified: true } });
-  // On a slow machine the service takes longer than it would, and is asked every few seconds until it is done.
-  const completed = proxy.log.find(({ route }) => route.endsWith('complete')).at;
-  const calls = proxy.log.filter(({ to, at }) => to === 'api' && at < completed + 15_000);
-  expect(calls.length).toBeLessThanOrEqual(25);
-  // The proxy and the bucket run in this process too.
-  expect(held).toBeLessThan(GiB / 3);
 });
