@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { signIn } from '../support/api.js';
 import { play, searchForRaces } from './races/play.js';
+import { parseSteps } from './races/scenario.js';
 import { createScheduler } from './races/scheduler.js';
 import { inspect } from './support/inspect.js';
 import { PART_SIZE, useMiniature } from './support/miniature.js';
@@ -20,26 +21,20 @@ test('no interleaving of callers, workers, sweeps and time breaks the promise', 
   expect(Math.min(counts.lateWorkers, counts.staleSweeps)).toBeGreaterThan(0);
 });
 
-const steps = (text) =>
-  text.split(', ').map((step) => {
-    const [does, calls] = step.split(' for ');
-    return { does, pause: calls && Number(calls) };
-  });
-
-// Too narrow to leave to chance. "for 3" pauses an actor after three calls.
+// Too narrow to leave to chance.
 describe('a worker that wakes after losing its lease', () => {
   const overtaken = (calls) => `complete, deliver for ${calls}, loseLease, duplicate, deliver, deliver`;
   // From its first look at the bytes to its last write: hashing, opening the copy, copying and sealing.
   const pauses = [2, 4, 6, 10, 11, 12, 15, 16];
 
   test.each(pauses)('after %i calls leaves a ready file alone', async (calls) => {
-    const scenario = { kind: 'queued', declared: 'at complete', steps: steps(`${overtaken(calls)}, resume`) };
+    const scenario = { layout: 'queued', declared: 'at complete', steps: parseSteps(`${overtaken(calls)}, resume`) };
     expect(await play(stack, scenario)).toEqual({ faults: [], end: 'ready', lateWorkers: 1 });
   });
 
   test('does not bring a deleted file back, even when its bytes are sent again', async () => {
-    const late = steps('complete for 3, loseLease, complete, delete, put, resume');
-    expect(await play(stack, { kind: 'single', declared: 'never', steps: late })).toEqual({
+    const late = parseSteps('complete for 3, loseLease, complete, delete, put, resume');
+    expect(await play(stack, { layout: 'single', declared: 'never', steps: late })).toEqual({
       faults: [],
       end: 'deleted',
       lateWorkers: 1,

@@ -23,19 +23,19 @@ function pointNamer() {
 function skipWaits(stack) {
   let reads = 0;
   return stack.onCall(({ caller, operation }) => {
-    reads = operation === 'GetItem' && /^(Tus|Form|CompanionComplete)$/.test(caller) ? reads + 1 : 0;
+    reads = operation === 'GetItem' && /^(Tus|Form|CompanionComplete|Stream)$/.test(caller) ? reads + 1 : 0;
     if (reads > 0 && reads % READS_OF_A_WAIT === 0) stack.advanceClock(LEASE_MS);
   });
 }
 
 /** Runs a flow as a new user, with the call at `point` broken in one way. Answers its calls, and what went wrong. */
-async function runCase(stack, flow, files, { point, way } = {}) {
+async function runCase(stack, flow, truth, { point, way } = {}) {
   const owner = point ? `${point}, ${way.name}` : 'no fault';
   const calls = [];
   const nameOf = pointNamer();
   let broken;
   let stopSkipping;
-  const user = await newUser(stack, owner, files, () => broken && way.userGoes);
+  const user = await newUser(stack, owner, truth, { hasMetFault: () => broken !== undefined, givesUp: way?.userGoes });
   const prepared = await flow.prepare?.(user);
   await stack.idle();
   stack.errors.length = 0;
@@ -80,22 +80,25 @@ function casesOf(flow, calls, ways, quickCount) {
 }
 
 async function breakFlow(stack, flow, ways, quickCount) {
-  const files = new Map();
+  const truth = { files: new Map(), erased: new Set() };
   const faults = [];
   async function audit() {
     await leaveAlone(stack);
-    faults.push(...(await brokenPromises(stack, ({ filename }, bytes) => files.get(filename).equals(bytes))));
+    faults.push(
+      ...(await brokenPromises(stack, ({ filename }, bytes) => truth.files.get(filename).equals(bytes), truth.erased)),
+    );
+    truth.erased.clear();
     await inspect(stack).clear();
   }
 
-  const clean = await runCase(stack, flow, files);
+  const clean = await runCase(stack, flow, truth);
   expect(clean.faults).toEqual([]);
   expect(clean.calls).toEqual(expect.arrayContaining(flow.shows.map((call) => (/#/.test(call) ? call : `${call} #1`))));
   const cases = casesOf(flow, clean.calls, ways, quickCount);
   for (const [index, next] of cases.entries()) {
     // Cases have a user each, so one audit can serve many; but a sweep would work on the earlier ones.
     if (flow.sweeps || index % 25 === 24) await audit();
-    faults.push(...(await runCase(stack, flow, files, next)).faults);
+    faults.push(...(await runCase(stack, flow, truth, next)).faults);
   }
   await audit();
   return { cases, faults };

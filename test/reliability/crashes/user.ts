@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { vi } from 'vitest';
 import { send } from '../../support/api.js';
+import { manage } from '../../support/back-end.js';
 import { drainQueue } from '../support/promise.js';
 
 const MAX_TRIES = 6;
@@ -9,15 +11,18 @@ const LOCKED = 423;
 
 export class UserHasGone extends Error {}
 
-/** Somebody who repeats a request that met a fault, unless `givesUp()`. `files` maps names to the right bytes. */
-export async function newUser(stack, owner, files, givesUp) {
+/**
+ * Somebody who repeats a request that met a fault, unless `givesUp` is set. In `truth`, `files` maps names to the right
+ * bytes, and `erased` holds the owners whose erasure has been promised.
+ */
+export async function newUser(stack, owner, { files, erased }, { hasMetFault, givesUp }) {
   const token = await stack.token(owner, { expiresInSeconds: 1e8 });
 
   /** Repeats `attempt` until it has a final answer, which must be a success or the `expected` status. */
   async function persist(attempt, expected = undefined) {
     let last;
     for (let tries = 0; tries < MAX_TRIES; tries++) {
-      if (givesUp()) throw new UserHasGone();
+      if (givesUp && hasMetFault()) throw new UserHasGone();
       const response = await attempt().catch((error) => {
         if (error.message !== 'fetch failed') throw error;
         return new Response(error.message, { status: 599 });
@@ -47,7 +52,24 @@ export async function newUser(stack, owner, files, givesUp) {
     persist,
     request,
     call: async (method, path, body, expected) => (await persist(() => request(method, path, body), expected)).body,
+    hasMetFault,
     send: (target, bytes) => persist(() => send(target, bytes)),
+
+    /** As the owner's back end, which repeats every call that fails. */
+    async manage(action, fields = {}) {
+      const asResponse = ({ code, message }) => new Response(message, { status: code ? 503 : 200 });
+      await persist(async () => asResponse(await manage(stack, action, { owner, ...fields })));
+      if (action === 'deleteOwner') erased.add(owner);
+    },
+
+    /** Resolves when the next call of this operation, or the one that is broken, has ended. */
+    async afterCallOrFault(wanted) {
+      let isSeen = false;
+      const stop = stack.onCall(({ operation }) => {
+        isSeen ||= operation === wanted;
+      });
+      await vi.waitUntil(() => isSeen || hasMetFault(), { interval: 5, timeout: 60_000 }).finally(stop);
+    },
 
     newFile(size) {
       const file = { filename: `${files.size}.bin`, size, bytes: randomBytes(size) };

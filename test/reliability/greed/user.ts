@@ -1,9 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { send, signIn } from '../../support/api.js';
+import { CHUNK, TUS } from '../crashes/tus-steps.js';
 import { PART_SIZE } from '../support/miniature.js';
 
-const TUS = { 'tus-resumable': '1.0.0' };
-const CHUNK = { ...TUS, 'content-type': 'application/offset+octet-stream' };
 const LINK_SECONDS = 30 * 86_400;
 
 const named = (filename) => ({ 'upload-metadata': `filename ${Buffer.from(filename).toString('base64')}` });

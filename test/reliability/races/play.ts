@@ -8,7 +8,16 @@ import { scenario } from './scenario.js';
 import { createScheduler } from './scheduler.js';
 import { startUpload } from './upload.js';
 
-const FUNCTION_OF = { complete: 'Complete', abort: 'Abort', delete: 'File', claim: 'Claim', createAgain: 'Create' };
+const FUNCTION_OF = {
+  complete: 'Complete',
+  abort: 'Abort',
+  delete: 'File',
+  claim: 'Claim',
+  createAgain: 'Create',
+  lock: 'Manage',
+  remove: 'Manage',
+  erase: 'Manage',
+};
 const PAST_A_LEASE_MS = 31_000;
 
 function createPlayer(stack, upload, model, scheduler, counts) {
@@ -85,7 +94,11 @@ export async function play(stack, { startsSent = true, steps, ...file }, counts 
   await model.check();
   const end = model.states.at(-1);
   counts.ends[end] = (counts.ends[end] ?? 0) + 1;
-  const atRest = await brokenPromises(stack, (_, bytes) => upload.isRight(bytes));
+  const atRest = await brokenPromises(
+    stack,
+    (_, bytes) => upload.isRight(bytes),
+    model.wasTold('erase 200') ? [upload.owner] : [],
+  );
   return {
     faults: [...new Set([...model.faults, ...scheduler.faults]), ...atRest],
     end,
@@ -94,9 +107,9 @@ export async function play(stack, { startsSent = true, steps, ...file }, counts 
 }
 
 /** Plays generated scenarios until one breaks the promise. Answers fast-check's account, and what was played. */
-export async function searchForRaces(stack, parameters) {
+export async function searchForRaces(stack, parameters, scenarios = scenario) {
   const counts = newCounts();
-  const property = fc.asyncProperty(scenario, async (next) => {
+  const property = fc.asyncProperty(scenarios, async (next) => {
     const { faults } = await play(stack, next, counts);
     if (faults.length > 0) throw new Error(`The upload ${faults.join('; ')}`);
   });

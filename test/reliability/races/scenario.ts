@@ -30,21 +30,49 @@ const STEP = weighted(
   [5, step('resume', { pick, pause: fc.option(fc.nat({ max: 3 }), { nil: undefined, freq: 2 }) })],
 );
 
+const BACK_END_STEP = weighted(
+  [12, STEP],
+  [2, step('complete', { pause: fc.constant('Invoke') })],
+  [2, step('resume', { pick, pause: fc.constant('Copy') })],
+  [2, step('lock', { pause: pause(1) })],
+  [1, step('delete', { pause: pause(5) })],
+  [1, step('remove', { pause: pause(5) })],
+  [1, step('erase', { pause: pause(1) })],
+);
+
 /**
  * One upload, and what its owner's tabs, the queue, the sweep and the clock do to it. `declared` says when the
  * checksum is given: before the URL is signed, which binds the URL to it, or after, which does not.
  */
-export const scenario = fc.noBias(
-  fc.record(
-    {
-      kind: fc.constantFrom('single', 'single', 'unattended', 'multipart', 'stream', 'queued', 'queued'),
-      declared: fc.constantFrom('at create', 'at complete', 'at complete', 'at complete', 'in parts', 'never'),
-      startsSent: weighted([5, fc.constant(true)], [1, fc.constant(false)]),
-      // Most of what can go wrong needs a complete that is under way.
-      steps: fc
-        .tuple(weighted([2, COMPLETE], [1, STEP]), fc.array(STEP, { maxLength: 15, size: 'max' }))
-        .map((all) => all.flat()),
-    },
-    { noNullPrototype: true },
-  ),
-);
+function scenarioOf(anyStep, fields = {}) {
+  const upload = {
+    layout: fc.constantFrom('single', 'single', 'unattended', 'multipart', 'stream', 'queued', 'queued'),
+    declared: fc.constantFrom('at create', 'at complete', 'at complete', 'at complete', 'in parts', 'never'),
+    startsSent: weighted([5, fc.constant(true)], [1, fc.constant(false)]),
+    // Most of what can go wrong needs a complete that is under way.
+    steps: fc
+      .tuple(weighted([2, COMPLETE], [1, anyStep]), fc.array(anyStep, { maxLength: 15, size: 'max' }))
+      .map((all) => all.flat()),
+  };
+  return fc.noBias(fc.record({ ...upload, ...fields }, { noNullPrototype: true }));
+}
+
+export const scenario = scenarioOf(STEP);
+
+/** The back end joins in: it locks the file, deletes it (`remove`) or erases its owner. */
+export const backEndScenario = scenarioOf(BACK_END_STEP, { kind: fc.constantFrom('inspected', 'inspected', 'public') });
+
+/** "complete for 3" pauses an actor after three calls, and "complete for Copy" before its first copy. */
+export const parseSteps = (text) =>
+  text.split(', ').map((written) => {
+    const [does, until] = written.split(' for ');
+    return { does, pause: Number(until) || until };
+  });
+
+/** The client shows the inspection other bytes than those that it completed with, and then puts those back. */
+export const SWAP_AND_SWAP_BACK = {
+  layout: 'single',
+  kind: 'inspected',
+  declared: 'never',
+  steps: parseSteps('complete for Invoke, overwrite, resume for Copy, put, resume'),
+};

@@ -1,30 +1,31 @@
 import { randomBytes } from 'node:crypto';
 import { composite, send, sha256, signIn, split } from '../../support/api.js';
+import { manage } from '../../support/back-end.js';
 import { INLINE_SIZE, PART_SIZE } from '../support/miniature.js';
 
 const MEDIUM = PART_SIZE + 500;
 const SIZES = { single: 500, unattended: 500, multipart: MEDIUM, stream: MEDIUM, queued: INLINE_SIZE + 500 };
 
 /** Creates a scenario's upload, and gives its owner's requests. Every part has a right and a wrong version. */
-export async function startUpload(stack, { kind, declared }) {
+export async function startUpload(stack, { layout, declared, kind }) {
   const api = await signIn(stack, undefined, { expiresInSeconds: 1e8 });
-  const size = SIZES[kind];
+  const size = SIZES[layout];
   const bytes = randomBytes(size);
   const right = split(bytes, PART_SIZE);
   const wrong = split(randomBytes(size), PART_SIZE);
   // Nobody completes an unattended upload, so its checksum comes at the start or never.
-  const when = kind === 'unattended' && declared !== 'never' ? 'at create' : declared;
+  const when = layout === 'unattended' && declared !== 'never' ? 'at create' : declared;
   const inParts = when === 'in parts';
   const checksum = inParts
     ? { algorithm: 'sha256-parts', value: composite(right) }
     : { algorithm: 'sha256', value: sha256(bytes) };
   const early = when === 'at create' || inParts ? checksum : undefined;
   // A stream's size is not known at first, so it is charged only while it is processed.
-  const known = kind === 'stream' ? {} : { size };
-  const request = { filename: 'file.bin', ...known, checksum: early, requestId: 'repeatable' };
+  const known = layout === 'stream' ? {} : { size };
+  const request = { filename: 'file.bin', ...known, kind, checksum: early, requestId: 'repeatable' };
   const create = () =>
-    kind === 'unattended'
-      ? api.call('POST', '/s3/params', { filename: 'file.bin', size, sha256: early?.value })
+    layout === 'unattended'
+      ? api.call('POST', '/s3/params', { filename: 'file.bin', size, sha256: early?.value, metadata: { kind } })
       : api.call('POST', '/uploads', request);
   const { body: created } = await create();
   const path = `/uploads/${created.id}`;
@@ -37,7 +38,7 @@ export async function startUpload(stack, { kind, declared }) {
         sha256: inParts ? sha256(part) : undefined,
       }));
       const { status, body } = await api.call('POST', `${path}/parts`, { parts });
-      if (status === 200) targets.set(version, kind === 'unattended' ? [created] : body.parts);
+      if (status === 200) targets.set(version, layout === 'unattended' ? [created] : body.parts);
     }
   }
   await sign();
@@ -48,8 +49,18 @@ export async function startUpload(stack, { kind, declared }) {
     await (await send(targets.get(version)[index], version[index])).arrayBuffer();
   }
 
+  /** Answers as the API would. */
+  async function backEnd(action, fields = {}) {
+    const { code, message } = await manage(stack, action, { owner: api.user, ...fields });
+    return {
+      status: { undefined: 200, not_found: 404, wrong_state: 409, expired: 410 }[code] ?? 500,
+      body: { detail: message },
+    };
+  }
+
   return {
     id: created.id,
+    owner: api.user,
     partCount: right.length,
     sign,
     put: (pick) => put(right, pick),
@@ -59,7 +70,10 @@ export async function startUpload(stack, { kind, declared }) {
       abort: () => api.call('DELETE', path),
       delete: () => api.call('DELETE', `${path}/file`),
       claim: () => api.call('POST', `${path}/claim`),
-      createAgain: kind === 'unattended' ? undefined : create,
+      lock: () => backEnd('claim', { id: created.id, lock: true }),
+      remove: () => backEnd('delete', { id: created.id }),
+      erase: () => backEnd('deleteOwner'),
+      createAgain: layout === 'unattended' ? undefined : create,
     },
     /** With no checksum the service vouches only for the size, and that each part is one that was sent. */
     isRight: (stored) =>

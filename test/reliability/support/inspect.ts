@@ -75,3 +75,4 @@ export function inspect(stack) {
 }
 
 export const isUpload = ({ pk }) => pk.startsWith('upload#');
+export const isErased = ({ owner }) => owner === undefined;

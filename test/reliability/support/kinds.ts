@@ -24,5 +24,6 @@ const KINDS = {
 /** Options for a miniature with those three kinds. */
 export const WITH_KINDS = { extend: addInspector, context: { kinds: JSON.stringify(KINDS), defaultKind: 'plain' } };
 
+/** Takes a record as it is in the table. */
 export const isUninspected = ({ kind, metadata }, bytes) =>
-  kind === 'inspected' && metadata.inspected !== sha256(bytes);
+  kind === 'inspected' && JSON.parse(metadata).inspected !== sha256(bytes);

@@ -1,4 +1,5 @@
-import { inspect, isUpload } from './inspect.js';
+import { inspect, isErased, isUpload } from './inspect.js';
+import { isUninspected } from './kinds.js';
 import { HOUR_MS, UPLOAD_EXPIRY_MS } from './miniature.js';
 
 const EVENTS_OWED = {
@@ -36,11 +37,14 @@ export async function leaveAlone(stack) {
 function recordFaults(record, keys, events) {
   const { status, transfer } = record;
   if (!EVENTS_OWED[status]) return [`is still ${status}`];
-  const owed = transfer.partial ? [] : EVENTS_OWED[status];
   const sent = [...new Set(events.filter(({ id }) => id === record.id).map((detail) => detail.status))].sort();
+  // An erased record no longer tells how it ended, but whoever heard of a file must hear of its deletion.
+  const endedAs = isErased(record) ? (sent.at(0)?.replace('ready', 'deleted') ?? status) : status;
+  const owed = transfer.partial ? [] : EVENTS_OWED[endedAs];
   return [
     status === 'ready' && !keys.includes(record.key) && 'is ready, but has no file',
     String(sent) !== String(owed) && `is ${status}, but its events were [${sent}]`,
+    isErased(record) && record.filename + record.metadata !== '{}' && 'is erased, but has its name or metadata',
     record.dueAt !== record.claimBy && `is ${status}, but still owes work`,
   ];
 }
@@ -67,14 +71,23 @@ function accountFaults(pk, totals, account = {}) {
     : faults;
 }
 
-/** Every way in which the promise is broken, once the stack is at rest. `isRight` judges a ready record's bytes. */
-export async function brokenPromises(stack, isRight) {
+/** Only an account at zero may stay: a late write can have made it again. */
+function erasureFaults(owner, items) {
+  const isTheirs = (item) => [item.owner, item.erasing].includes(owner) || item.pk === `rate#${owner}`;
+  return items.filter(isTheirs).map(({ pk }) => `${owner}: was erased, but ${pk} is left`);
+}
+
+/**
+ * Every way in which the promise is broken, once the stack is at rest. `isRight` judges a ready record's bytes, and
+ * `erased` names the owners of whom nothing may be left.
+ */
+export async function brokenPromises(stack, isRight, erased = []) {
   const store = inspect(stack);
   const [items, keys, multiparts] = await Promise.all([store.items(), store.keys(), store.multiparts()]);
   const records = items.filter(isUpload);
   const events = stack.events().map(({ detail }) => detail);
   const about = (key) => records.find(({ id }) => key.includes(id))?.owner ?? 'nobody';
-  const faults = [];
+  const faults = [...erased].flatMap((owner) => erasureFaults(owner, items));
 
   for (const record of records) {
     const found = recordFaults(record, keys, events).filter(Boolean);
@@ -82,8 +95,10 @@ export async function brokenPromises(stack, isRight) {
   }
   for (const key of keys) {
     const record = records.find((known) => known.key === key && known.status === 'ready');
+    const bytes = record && (await store.read(key));
     if (!record) faults.push(`${about(key)}: the object ${key} is left over`);
-    else if (!isRight(record, await store.read(key))) faults.push(`${record.owner}: is ready with the wrong bytes`);
+    else if (!isRight(record, bytes)) faults.push(`${record.owner}: is ready with the wrong bytes`);
+    else if (isUninspected(record, bytes)) faults.push(`${record.owner}: is ready with bytes that were not inspected`);
   }
   for (const { Key } of multiparts) faults.push(`${about(Key)}: a multipart upload to ${Key} is left over`);
   for (const [pk, totals] of rightTotals(records, items)) {

@@ -4,9 +4,9 @@ export const IS_LONG_RUN = process.env.LONG_RUN === '1';
 export const SEED = Number(process.env.SEED ?? 1);
 if (!Number.isInteger(SEED)) throw new Error(`SEED must be a whole number; received ${process.env.SEED}`);
 
-/** Prints the counts of a long run, for docs/reliability.md. */
+/** Prints what a test has covered. docs/reliability.md gives a long run's counts. */
 export function report(title, counts) {
-  if (IS_LONG_RUN) process.stdout.write(`${title}: ${JSON.stringify(counts)}\n`);
+  process.stdout.write(`${title}: ${JSON.stringify(counts)}\n`);
 }
 
 export const SEARCH_OPTIONS = { timeout: IS_LONG_RUN ? 3_600_000 : 600_000 };
