@@ -22,6 +22,8 @@ const project = (name: string, settings: Settings): TestProjectInlineConfigurati
 /** Each of these folders under `test/` is a project of the same name. */
 const SUITES = ['reliability', 'browser', 'package', 'example', 'stores'];
 const SLOW_TESTS = 'test/**/*.slow.test.ts';
+/** These run on the local S3, and again on each real store. */
+const END_TO_END_TESTS = 'test/lambda/**/*.e2e.test.ts';
 const OUTSIDE_SUITES = ['**/node_modules/**', ...SUITES.map((name) => `test/${name}/**`)];
 
 export default defineConfig({
@@ -31,7 +33,8 @@ export default defineConfig({
       project('node', { include: ['test/**/*.test.ts'], exclude: [...OUTSIDE_SUITES, SLOW_TESTS] }),
       project('slow', { include: [SLOW_TESTS], exclude: OUTSIDE_SUITES }),
       ...SUITES.map((name) => project(name, { include: [`test/${name}/**/*.test.ts`] })),
-      project('ceph', { include: ['test/lambda/**/*.e2e.test.ts'], globalSetup: 'test/ceph/setup.ts' }),
+      project('ceph', { include: [END_TO_END_TESTS], globalSetup: 'test/ceph/setup.ts' }),
+      project('minio', { include: [END_TO_END_TESTS], globalSetup: 'test/stores/minio-setup.ts' }),
     ],
   },
 });

@@ -35,6 +35,7 @@ async function runCase(stack, flow, truth, { point, way } = {}) {
   const nameOf = pointNamer();
   let broken;
   let stopSkipping;
+  let killedPid;
   const user = await newUser(stack, owner, truth, { hasMetFault: () => broken !== undefined, givesUp: way?.userGoes });
   const prepared = await flow.prepare?.(user);
   await stack.idle();
@@ -46,6 +47,7 @@ async function runCase(stack, flow, truth, { point, way } = {}) {
     if (call.point === point) {
       broken = call.kind;
       stopSkipping = skipWaits(stack);
+      if (request.caller === 'Stream' && way.fault === 'kill') killedPid = stack.webFunction().pid();
       return way.fault;
     }
     // The service repeats a batch call by itself, so a lasting fault goes on until it gives up.
@@ -63,7 +65,9 @@ async function runCase(stack, flow, truth, { point, way } = {}) {
   }
   if (point && !broken) faults.push('the call was never made');
   const isOurs = point && !point.startsWith('client');
-  if (isOurs && way.isLogged && stack.errors.length === 0) faults.push('no function logged the fault');
+  // Nothing is logged when the web function's process dies.
+  const hasShown = killedPid ? (await killedPid) !== (await stack.webFunction().pid()) : stack.errors.length > 0;
+  if (isOurs && way.isLogged && !hasShown) faults.push('no function logged the fault');
   if (!point && stack.errors.length > 0) faults.push(`a function logged ${stack.errors[0].text}`);
   return { calls, faults: faults.map((fault) => `${owner}: ${fault}`) };
 }
