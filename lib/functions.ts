@@ -32,7 +32,7 @@ export type UploadFunctions = Readonly<
 
 export interface StreamAddress {
   url: string;
-  /** Of a secret that holds `url`, if `Tickets` must not depend on the web function. */
+  /** Of a secret that holds `url`, if `Tickets` and `Manage` must not depend on the web function. */
   secretName?: string;
 }
 
@@ -87,8 +87,8 @@ function createFunction(resources: Resources, id: FunctionId, code: Code, config
 }
 
 /** For the functions that tell clients the web function's address. */
-function streamConfig(id: FunctionId, stream?: StreamAddress): Partial<ServiceConfig> {
-  const issuesLinks = id === 'Tickets' || id === 'Manage';
+function streamConfig(id: FunctionId, { tickets }: Settings, stream?: StreamAddress): Partial<ServiceConfig> {
+  const issuesLinks = tickets && (id === 'Tickets' || id === 'Manage');
   if (issuesLinks && stream?.secretName) return { streamUrlSecret: stream.secretName };
   return issuesLinks || id === 'Tus' || id === 'Form' ? { streamUrl: stream?.url } : {};
 }
@@ -97,7 +97,10 @@ export function createFunctions(resources: Resources, config: ServiceConfig, str
   const code = Code.fromAsset(codeFolder(resources, bundleFolder()));
   const ids = (Object.keys(FUNCTIONS) as FunctionId[]).filter((id) => isOn(id, resources.settings));
   const functions = Object.fromEntries(
-    ids.map((id) => [id, createFunction(resources, id, code, { ...config, ...streamConfig(id, stream) })]),
+    ids.map((id) => [
+      id,
+      createFunction(resources, id, code, { ...config, ...streamConfig(id, resources.settings, stream) }),
+    ]),
   ) as UploadFunctions;
   for (const issuer of [functions.Tickets, functions.Manage]) {
     if (stream?.secretName) issuer?.addToRolePolicy(allowSecretNamed(resources.scope, stream.secretName));

@@ -29,8 +29,8 @@ function acknowledgeCodeCopy(scope: Construct): void {
 }
 
 /**
- * The web function depends on the policy and inspect functions, and these may be granted a call to `Tickets`. If that
- * depended on the web function, the stack would have a cycle. So it reads the address as it runs, under a fixed name.
+ * The web function depends on the policy and inspect functions, which may be granted a call to `Tickets` and `Manage`.
+ * If those depended on the web function, the stack would have a cycle. So they read its address as they run.
  */
 function publishAddress(scope: Construct, url: string): string {
   const secretName = `${Names.uniqueResourceName(scope, { maxLength: 200 })}/StreamUrl`;

@@ -44,16 +44,13 @@ function isIssuerOfPool({ jwtIssuer = '', userPool }: Settings): boolean {
   return poolId !== undefined && (poolId === userPool?.userPoolId || Token.isUnresolved(poolId + userPool?.userPoolId));
 }
 
-/** How the settings go together. `refused` names those at fault by themselves, which need no second complaint. */
-function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string[] {
-  const faults: string[] = [];
-  const check = (names: Name[], isWrong: unknown, fault: string): void => {
-    if (isWrong && !names.some((name) => refused.has(name))) faults.push(fault);
-  };
+/** Notes `fault` if `isWrong`, unless one of `names` is at fault by itself and needs no second complaint. */
+type Check = (names: Name[], isWrong: unknown, fault: string) => void;
 
+function checkFeatures(settings: Settings, check: Check): void {
   for (const [a, b] of NEEDS) check([a, b], settings[a] && !settings[b], `${a} needs ${b}, which is not set`);
   for (const [a, b] of EXCLUDES) check([a, b], settings[a] && settings[b], `${a} and ${b} cannot both be set`);
-  const { jwtIssuer, jwtAudience, userPool, kinds = {}, defaultKind } = settings;
+  const { jwtIssuer, jwtAudience, userPool } = settings;
   check(['jwtAudience'], jwtIssuer && !jwtAudience && !userPool, 'jwtIssuer needs jwtAudience, which is not set');
   check(
     [],
@@ -81,7 +78,10 @@ function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string
     settings.transferAcceleration && /^[a-z\d-]+\./.test(settings.bucket?.bucketName ?? ''),
     `transferAcceleration needs a bucket with no dot in its name; received "${settings.bucket?.bucketName}"`,
   );
+}
 
+function checkFileRules(settings: Settings, check: Check): void {
+  const { kinds = {}, defaultKind } = settings;
   const checkSizes = (path: string, { minFileSize, maxFileSize }: FileSettings): void => {
     const [min, max] = [minFileSize.toBytes(), maxFileSize.toBytes()];
     const fault = `${path}minFileSize must be at most ${path}maxFileSize, ${max} bytes; received ${min} bytes`;
@@ -91,14 +91,15 @@ function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string
   for (const [name, kind] of Object.entries(kinds)) {
     const hasOwnSize = kind.minFileSize !== settings.minFileSize || kind.maxFileSize !== settings.maxFileSize;
     if (hasOwnSize) checkSizes(`kinds.${name}.`, kind);
-    faults.push(...faultsOfTokens(name, kind));
   }
   check(
     [],
     settings.kinds && defaultKind && !Object.hasOwn(kinds, defaultKind),
     `defaultKind must be one of ${Object.keys(kinds).join(', ')}; received "${defaultKind}"`,
   );
+}
 
+function checkStorage(settings: Settings, check: Check): void {
   for (const [a, b] of PREFIX_PAIRS) {
     const fault = `${a} and ${b} must not overlap; received "${settings[a]}" and "${settings[b]}"`;
     check([a, b], overlap(settings[a], settings[b]), fault);
@@ -108,6 +109,17 @@ function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string
     settings.compatibleStore && needsDistribution(settings),
     'a public kind in a compatible store needs publicBaseUrl, since CloudFront is given access only to S3',
   );
+}
+
+/** How the settings go together. `refused` names those that are at fault by themselves. */
+function faultsBetween(settings: Settings, refused: ReadonlySet<string>): string[] {
+  const faults = Object.entries(settings.kinds ?? {}).flatMap(([name, kind]) => faultsOfTokens(name, kind));
+  const check: Check = (names, isWrong, fault) => {
+    if (isWrong && !names.some((name) => refused.has(name))) faults.push(fault);
+  };
+  checkFeatures(settings, check);
+  checkFileRules(settings, check);
+  checkStorage(settings, check);
   return faults;
 }
 

@@ -36,9 +36,11 @@ describe('least privilege', () => {
     }
   });
 
-  it('lets the signer of parts do nothing else', () => {
+  it('lets the signer of parts do nothing else but keep the record', () => {
     expect(grantsOf('SignParts').filter((grant) => !/^(logs|kms):/.test(grant))).toEqual([
       'dynamodb:GetItem <Table.Arn>',
+      'dynamodb:PutItem <Table.Arn>',
+      'dynamodb:UpdateItem <Table.Arn>',
       's3:PutObject <Bucket.Arn>/tmp/*',
     ]);
   });
@@ -73,8 +75,9 @@ describe('a customer-managed key', () => {
     ['sign or make writes', ['Create', 'SignParts', 'Companion'], BOTH],
     ['read checksums', ['ListParts'], BOTH],
     ['complete and copy', ['Complete', 'CompanionComplete', 'Tus', 'Form', 'Completion'], BOTH],
-    ['sign downloads', ['Read', 'File', 'Claim'], ['kms:Decrypt']],
-    ['touch no bytes', ['Abort', 'Tickets', 'Sweep'], []],
+    ['sign downloads', ['Read', 'File', 'Claim', 'Manage'], ['kms:Decrypt']],
+    ['list parts', ['Sweep'], ['kms:Decrypt']],
+    ['touch no bytes', ['Abort', 'Tickets'], []],
   ])('serves the functions that %s', (_, group, actions) => {
     for (const id of group) {
       expect(keyActions(id, 's3'), id).toEqual(actions);

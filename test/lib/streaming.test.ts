@@ -25,7 +25,7 @@ describe('streaming', () => {
 
   it('gives its address to the functions that tell clients', () => {
     const told = Object.keys(FUNCTIONS).filter((id) => stack.config(id).streamUrl === STREAM_URL);
-    expect(told).toEqual(['Tickets', 'Tus', 'Form']);
+    expect(told).toEqual(['Tickets', 'Manage', 'Tus', 'Form']);
     expect([stack.outputs.StreamUrl, stack.all('Secret')]).toEqual([STREAM_URL, []]);
   });
 
@@ -38,11 +38,19 @@ describe('streaming', () => {
     const policy = ownFunction(own, 'Policy');
     const uploads = new DirectUploads(own, 'Uploads', { streaming: true, policy });
     uploads.grantIssueTickets(policy);
+    uploads.grantManage(policy);
     policy.addEnvironment('TICKETS', uploads.functions.Tickets.functionName);
     const { all, config, grants } = inspectStack(own);
     const name = config('Tickets').streamUrlSecret;
     expect(all('Secret')).toMatchObject([{ Name: name, SecretString: STREAM_URL }]);
     expect(grants('TicketsRole')).toContainEqual(expect.stringContaining(`:secret:${name}-??????`));
+  });
+
+  it('makes no cycle with an inspect function that manages files, when links are off', () => {
+    const own = newStack();
+    const inspect = ownFunction(own, 'Inspect');
+    new DirectUploads(own, 'Uploads', { streaming: true, tickets: false, inspect }).grantManage(inspect);
+    expect(inspectStack(own).all('Secret')).toEqual([]);
   });
 
   it('is refused when it would have nothing to serve', () => {

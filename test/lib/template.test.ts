@@ -97,8 +97,8 @@ describe('routes', () => {
     const hasTwin = ({ RouteKey, Target }) =>
       underTicket.some((twin) => twin.RouteKey.replace('/t/{ticket}', '') === RouteKey && twin.Target === Target);
     const alone = direct.filter((route) => !hasTwin(route));
-    expect(routeKeys(alone)).toEqual(['DELETE /tickets/{id}', 'GET /usage', 'POST /tickets']);
-    expect(underTicket.map((twin) => twin.AuthorizationType)).toEqual(Array(direct.length - 3).fill('NONE'));
+    expect(routeKeys(alone)).toEqual(['DELETE /tickets/{id}', 'GET /tickets', 'GET /usage', 'POST /tickets']);
+    expect(underTicket.map((twin) => twin.AuthorizationType)).toEqual(Array(direct.length - 4).fill('NONE'));
   });
 
   it('allow every method in use, and Authorization by name', () => {
@@ -129,7 +129,8 @@ describe('routes', () => {
 describe('other settings', () => {
   it('leave no trace of what is off', () => {
     const bare = synth({ ...ALL_OFF, jwtIssuer: 'https://id.example.com/', jwtAudience: 'web,cli' });
-    expect(JSON.stringify(bare.json)).not.toMatch(
+    expect(bare.config('Manage').tickets).toBe(false);
+    expect(JSON.stringify(bare.json).replaceAll(String.raw`\"tickets\":false`, '')).not.toMatch(
       /[Tt]icket|UploadsTus|[Cc]ompanion|\/(s3|tus|form)\b|events:|Alarm|Cognito|Custom::/,
     );
     expect(bare.all('Function')).toHaveLength(11);
