@@ -3,6 +3,7 @@ import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promise
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Level } from 'level';
+import { createLevelWriter } from './level-writer.js';
 
 const FORMAT_VERSION = 1;
 const FORMAT_FILE = 'format.json';
@@ -55,6 +56,7 @@ export async function openDataFolder(dataDir: string | undefined): Promise<DataF
   const path = dataDir === undefined ? await mkdtemp(join(tmpdir(), 'direct-uploads-')) : resolve(dataDir);
   const scratch = join(path, 'assembly.tmp');
   const state = await lock(path);
+  const write = createLevelWriter(state);
 
   async function close(): Promise<void> {
     await rm(scratch, { recursive: true, force: true });
@@ -72,7 +74,14 @@ export async function openDataFolder(dataDir: string | undefined): Promise<DataF
     return {
       path,
       scratch,
-      store: <T>(name: string): Store<T> => state.sublevel<string, T>(name, { valueEncoding: 'json' }),
+      store<T>(name: string): Store<T> {
+        const part = state.sublevel<string, T>(name, { valueEncoding: 'json' });
+        return {
+          put: (key, value) => write(part.prefix + key, JSON.stringify(value)),
+          del: (key) => write(part.prefix + key),
+          values: () => part.values(),
+        };
+      },
       derive: (purpose: string): Buffer => createHmac('sha256', seed).update(purpose).digest(),
       close,
     };

@@ -1,5 +1,4 @@
-import { type Endpoint, listen } from './listen.js';
-import type { Runtime } from './runtime.js';
+import { type Endpoint, type ListenOptions, listen } from './listen.js';
 import type { Deployment, Resource } from './template/deployment.js';
 import { readHttpApis } from './template/instances.js';
 
@@ -30,7 +29,7 @@ export interface Endpoints extends Ports {
 /** Opens the ports in a row from `firstPort`, or any free ones for 0. `opened` hears of each, to close it later. */
 export async function openPorts(
   firstPort: number,
-  runtime: Pick<Runtime, 'clock' | 'notice'>,
+  options: ListenOptions,
   opened: (endpoint: Endpoint) => void,
 ): Promise<Ports> {
   const highest = LAST_PORT - OFFSETS.aws;
@@ -40,7 +39,7 @@ export async function openPorts(
   const byOffset = new Map<number, Endpoint>();
 
   async function open(port: number): Promise<Endpoint> {
-    const endpoint = await listen(port, runtime);
+    const endpoint = await listen(port, options);
     opened(endpoint);
     return endpoint;
   }

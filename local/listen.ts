@@ -3,11 +3,16 @@ import { createServer, type IncomingMessage, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createActivity } from './activity.js';
+import type { Clock } from './clock.js';
 import { type Handler, jsonReply, LOOPBACK, send } from './http.js';
-import type { Runtime } from './runtime.js';
 
 /** A handler that an interceptor holds back may never end. */
 const PAUSE_TIMEOUT_MS = 1000;
+
+export interface ListenOptions {
+  clock: Clock;
+  notice(text: string): void;
+}
 
 export interface Endpoint {
   url: string;
@@ -19,7 +24,7 @@ export interface Endpoint {
   close(): Promise<void>;
 }
 
-export async function listen(port: number, { clock, notice }: Pick<Runtime, 'clock' | 'notice'>): Promise<Endpoint> {
+export async function listen(port: number, { clock, notice }: ListenOptions): Promise<Endpoint> {
   // The SDK sets its own clock by each answer's Date header, so that has to be the stack's time as it is sent.
   class ClockedResponse extends ServerResponse {
     override writeHead(status: number, ...rest: unknown[]): this {

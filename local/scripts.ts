@@ -1,4 +1,4 @@
-import { writeFile } from 'node:fs/promises';
+import { existsSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -21,6 +21,7 @@ export async function scriptPath(script: Script, scratch: string): Promise<strin
   const text = compiled.get(script) ?? compile(script);
   compiled.set(script, text);
   const path = join(scratch, `${basename(script)}.mjs`);
-  await writeFile(path, await text);
+  const source = await text;
+  if (!existsSync(path)) writeFileSync(path, source);
   return path;
 }

@@ -162,8 +162,8 @@ function canonicalHeaders(request: IncomingMessage, claim: Claim, options: AuthO
   if (unsigned.length > 0) {
     refuse(options, 'unsigned', `There were headers present in the request which were not signed: ${unsigned}`);
   }
-  const values = new Map(Object.entries(request.headersDistinct));
-  return names.map((name) => `${name}:${(values.get(name) ?? []).join(',').replace(/[ \t]+/g, ' ')}\n`).join('');
+  const values = request.headersDistinct;
+  return names.map((name) => `${name}:${(values[name] ?? []).join(',').replace(/[ \t]+/g, ' ')}\n`).join('');
 }
 
 function payloadHash(request: IncomingMessage, presigned: boolean, options: AuthOptions): string {

@@ -31,6 +31,13 @@ const load = createRequire(import.meta.url);
 const validations = load('dynalite/validations');
 export const dynalite: Helpers = load('dynalite/db');
 
+const actions = new Map(
+  OPERATIONS.map((operation) => {
+    const name = validations.toLowerFirst(operation);
+    return [operation, { ...load(`dynalite/validations/${name}`), run: promisify(load(`dynalite/actions/${name}`)) }];
+  }),
+);
+
 function asServiceError(error: unknown): unknown {
   const { statusCode, body } = error as { statusCode?: number; body?: { __type: string; message?: string } };
   return body ? new ServiceError(body.__type.replace(/.*#/, ''), body.message ?? '', statusCode) : error;
@@ -43,14 +50,13 @@ export async function runAction(
   input: object,
   check: (parsed: ParsedInput) => void,
 ): Promise<unknown> {
-  if (!OPERATIONS.includes(operation)) throw notImplemented(`DynamoDB's ${operation}`);
-  const name = validations.toLowerFirst(operation);
-  const { types, custom } = load(`dynalite/validations/${name}`);
+  if (!actions.has(operation)) throw notImplemented(`DynamoDB's ${operation}`);
+  const { types, custom, run } = actions.get(operation);
   try {
     const parsed = validations.checkTypes(input, types);
     validations.checkValidations(parsed, types, custom, store);
     check(parsed);
-    return await promisify(load(`dynalite/actions/${name}`))(store, parsed);
+    return await run(store, parsed);
   } catch (error) {
     throw asServiceError(error);
   }

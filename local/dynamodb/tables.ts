@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { Level } from 'level';
+import { createLevelWriter } from '../level-writer.js';
 import { ServiceError } from '../services/service.js';
 import { type KeyRange, SortedMap } from '../sorted-map.js';
 import { dynalite } from './dynalite.js';
@@ -15,8 +16,15 @@ import {
 const WRITE_UNIT_BYTES = 1024;
 
 type Callback = (error?: unknown, result?: unknown) => void;
-/** Items as JSON, by dynalite's key. */
-type Rows = SortedMap<string>;
+
+/** An item, or an index's entry. */
+interface Row {
+  json: string;
+  writeUnits: number;
+}
+
+/** By dynalite's key. */
+type Rows = SortedMap<Row>;
 
 export interface Tables {
   /** The store that dynalite's actions expect, for one call. */
@@ -24,10 +32,9 @@ export interface Tables {
   close(): Promise<void>;
 }
 
-function writeUnitsOf(row: string | undefined): number {
-  if (row === undefined) return 0;
-  const bytes = dynalite.itemSize(JSON.parse(row)) + Buffer.byteLength(row) - row.length;
-  return Math.ceil(bytes / WRITE_UNIT_BYTES);
+function toRow(item: Item, json: string = JSON.stringify(item)): Row {
+  const bytes = dynalite.itemSize(item) + Buffer.byteLength(json) - json.length;
+  return { json, writeUnits: Math.ceil(bytes / WRITE_UNIT_BYTES) };
 }
 
 /** When DynamoDB fills a new index, it leaves out each item whose key is empty, too long or of another type. */
@@ -41,7 +48,7 @@ function fitsIndex(item: Item, { KeySchema }: IndexDefinition, table: TableDefin
 
 function streamRows(rows: Rows, range: KeyRange): Readable {
   function* items(): Generator<Item> {
-    for (const row of rows.inRange(range)) yield JSON.parse(row);
+    for (const row of rows.inRange(range)) yield JSON.parse(row.json);
   }
   return Readable.from(items());
 }
@@ -49,6 +56,7 @@ function streamRows(rows: Rows, range: KeyRange): Readable {
 /** Tables and indexes are read from memory. Items are also written to LevelDB, and the indexes built at each start. */
 export async function openTables(path: string, definitions: TableDefinition[]): Promise<Tables> {
   const disk = new Level(path);
+  const writeToDisk = createLevelWriter(disk);
   const allRows = new Map<string, Rows>();
   const writing = new Map<string, Promise<void>>();
 
@@ -62,12 +70,12 @@ export async function openTables(path: string, definitions: TableDefinition[]): 
   await disk.clear({ gt: 'index-', lt: 'index.' });
   for (const table of definitions) {
     const prefix = `item-${table.TableName}~`;
-    for await (const [key, row] of disk.iterator({ gte: prefix, lt: `${prefix}\xFF` })) {
-      const item: Item = JSON.parse(row);
-      rowsOf(table.TableName).set(key.slice(prefix.length), row);
+    for await (const [key, json] of disk.iterator({ gte: prefix, lt: `${prefix}\xFF` })) {
+      const item: Item = JSON.parse(json);
+      rowsOf(table.TableName).set(key.slice(prefix.length), toRow(item, json));
       const indexes = indexesOf(table).filter((index) => fitsIndex(item, index, table));
       for (const entry of dynalite.getIndexActions(indexes, null, item, table).puts) {
-        rowsOf(table.TableName, entry.index).set(entry.key, JSON.stringify(entry.item));
+        rowsOf(table.TableName, entry.index).set(entry.key, toRow(entry.item));
       }
     }
   }
@@ -96,23 +104,23 @@ export async function openTables(path: string, definitions: TableDefinition[]): 
       // A write is billed for the larger of the old and the new item, and for the old one if its condition fails.
       lock: (key: string, run: Parameters<typeof lock>[1]): void =>
         lock(diskKey(key), (release) => {
-          billed.set(key, Math.max(1, writeUnitsOf(rows.get(key))));
+          billed.set(key, rows.get(key)?.writeUnits ?? 1);
           meter.writeUnits += billed.get(key) ?? 0;
           run(release);
         }),
       get(key: string, done: Callback): void {
         const row = rows.get(key);
-        done(null, row && JSON.parse(row));
+        done(null, row && JSON.parse(row.json));
       },
       put(key: string, item: Item, done: Callback): void {
-        const row = JSON.stringify(item);
-        meter.writeUnits += Math.max(0, writeUnitsOf(row) - (billed.get(key) ?? 0));
+        const row = toRow(item);
+        meter.writeUnits += Math.max(0, row.writeUnits - (billed.get(key) ?? 0));
         rows.set(key, row);
-        disk.put(diskKey(key), row).then(done, done);
+        writeToDisk(diskKey(key), row.json).then(done, done);
       },
       del(key: string, done: Callback): void {
         rows.delete(key);
-        disk.del(diskKey(key)).then(done, done);
+        writeToDisk(diskKey(key)).then(done, done);
       },
     };
   }
@@ -122,13 +130,13 @@ export async function openTables(path: string, definitions: TableDefinition[]): 
     return {
       createValueStream: (range: KeyRange): Readable => streamRows(rows, range),
       put(key: string, item: Item, done: Callback): void {
-        const [before, after] = [rows.get(key), JSON.stringify(item)];
-        if (before !== after) meter.writeUnits += Math.max(writeUnitsOf(before), writeUnitsOf(after));
+        const [before, after] = [rows.get(key), toRow(item)];
+        if (before?.json !== after.json) meter.writeUnits += Math.max(before?.writeUnits ?? 0, after.writeUnits);
         rows.set(key, after);
         done();
       },
       del(key: string, done: Callback): void {
-        meter.writeUnits += writeUnitsOf(rows.get(key));
+        meter.writeUnits += rows.get(key)?.writeUnits ?? 0;
         rows.delete(key);
         done();
       },

@@ -12,6 +12,7 @@ export function errorReply(error: unknown): Reply {
 
 function writeHead(response: ServerResponse, { status = 200, headers, xml }: Reply, cors: ReplyHeaders): void {
   const all = {
+    server: 'AmazonS3',
     'x-amz-request-id': randomBytes(8).toString('hex').toUpperCase(),
     'content-type': xml && 'application/xml',
     ...cors,

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { createReadStream, createWriteStream, readdirSync } from 'node:fs';
+import { createReadStream, createWriteStream, readdirSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -15,6 +15,8 @@ export interface Segment {
   /** Those that are known, so that a copy need not hash again. */
   digests: Digests;
 }
+
+const SMALL_BODY_BYTES = 262_144;
 
 const endsOfLists = new WeakMap<Segment[], number[]>();
 
@@ -41,6 +43,32 @@ export function sliceSegments(segments: Segment[], start: number, end: number): 
   });
 }
 
+/** Returns the size. A small body is written at once, which costs less than handing it to another thread. */
+async function writeChunks(path: string, source: AsyncIterable<Buffer>): Promise<number> {
+  const iterator = source[Symbol.asyncIterator]();
+  const head: Buffer[] = [];
+  for (let size = 0; size < SMALL_BODY_BYTES; ) {
+    const { done, value } = await iterator.next();
+    if (done) {
+      writeFileSync(path, Buffer.concat(head));
+      return size;
+    }
+    head.push(value);
+    size += value.length;
+  }
+  const target = createWriteStream(path, { highWaterMark: MiB });
+  const closed = new Promise<void>((resolve) => target.once('close', resolve));
+  for (const chunk of head) target.write(chunk);
+  try {
+    await pipeline({ [Symbol.asyncIterator]: () => iterator }, target);
+    return target.bytesWritten;
+  } finally {
+    // A source can fail before the file is even open.
+    target.destroy();
+    await closed;
+  }
+}
+
 /** Keeps each file for as long as an object, a part or a running request holds it. */
 export class SegmentFiles {
   readonly #directory: string;
@@ -53,15 +81,9 @@ export class SegmentFiles {
   /** Nothing holds the new file yet: the caller must. */
   async write(source: AsyncIterable<Buffer>): Promise<Omit<Segment, 'digests'>> {
     const file = randomUUID();
-    const target = createWriteStream(join(this.#directory, file), { highWaterMark: MiB });
-    const closed = new Promise<void>((resolve) => target.once('close', resolve));
     try {
-      await pipeline(source, target);
-      return { file, start: 0, size: target.bytesWritten };
+      return { file, start: 0, size: await writeChunks(join(this.#directory, file), source) };
     } catch (error) {
-      // A source can fail before the file is even open.
-      target.destroy();
-      await closed;
       await this.#remove(file);
       throw error;
     }

@@ -5,7 +5,6 @@ import { runApp } from './run-app.js';
 
 const RUNTIME_CONTEXT = {
   'aws:cdk:enable-path-metadata': true,
-  'aws:cdk:enable-asset-metadata': true,
   'aws:cdk:disable-asset-staging': true,
   'aws:cdk:disable-stack-trace': true,
 };

@@ -1,12 +1,13 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Lambda } from '@aws-sdk/client-lambda';
 import { Duration } from 'aws-cdk-lib';
 import { Code, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { afterAll, expect, test, vi } from 'vitest';
 import { startLocalStack } from '../../local/index.js';
 import { useStack } from '../support/stack.js';
-import { smallStack } from './small-stack.js';
+import { clientConfig, smallStack } from './small-stack.js';
 
 const project = mkdtempSync(join(tmpdir(), 'functions-test-'));
 writeFileSync(join(project, 'package.json'), '{"type":"module"}');
@@ -26,9 +27,13 @@ const RUN = `
 
 vi.stubEnv('AWS_PROFILE', 'of-the-host');
 const logs = [];
+let onLogged = (_text) => {};
 const stack = useStack({
   concurrency: 3,
-  onLog: (line) => logs.push(line),
+  onLog(line) {
+    logs.push(line);
+    onLogged(line.text);
+  },
   defineStack: smallStack(({ addFunction }) => {
     addFunction('Run', RUN, { environment: { GREETING: 'hello' } });
     addFunction('Brief', RUN, { timeout: Duration.seconds(1) });
@@ -64,6 +69,27 @@ test("a function sees its own variables and none of the host's", async () => {
   expect(environment).toMatchObject({ GREETING: 'hello', AWS_ENDPOINT_URL_S3: stack.s3.endpoint });
   expect(environment.AWS_PROFILE).toBeUndefined();
   expect(environment.AWS_ACCESS_KEY_ID).not.toBe(stack.functionEnvironment('Brief').AWS_ACCESS_KEY_ID);
+});
+
+test("a function finds its code's root and the bucket's second address", async () => {
+  expect(stack.functionEnvironment('AssetModule').LAMBDA_TASK_ROOT).toBe(join(project, 'index.mjs'));
+  const second = await run('return process.env.S3_ALTERNATE_ENDPOINT');
+  expect([second === stack.s3.alternateEndpoint, second === stack.s3.endpoint]).toEqual([true, false]);
+  expect(await (await fetch(`${second}/missing/key`)).text()).toContain('NoSuchBucket');
+});
+
+test('an invocation runs to its end after its caller has hung up', async () => {
+  const hangUp = new AbortController();
+  const code = 'console.log("begun"); await new Promise((resolve) => setTimeout(resolve, 200)); console.log("ended");';
+  const input = {
+    FunctionName: stack.functionEnvironment('Run').AWS_LAMBDA_FUNCTION_NAME,
+    Payload: JSON.stringify({ code }),
+  };
+  const call = new Lambda(clientConfig(stack, stack.dynamoDb)).invoke(input, { abortSignal: hangUp.signal });
+  onLogged = (text) => text === 'begun' && hangUp.abort();
+  await expect(call).rejects.toMatchObject({ name: 'AbortError' });
+  await stack.idle();
+  expect(logs.at(-1)).toEqual({ source: 'Run', text: 'ended' });
 });
 
 test("an environment over Lambda's 4 KB stops the start", async () => {

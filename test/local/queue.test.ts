@@ -3,7 +3,7 @@ import { SQS } from '@aws-sdk/client-sqs';
 import { Duration } from 'aws-cdk-lib';
 import { SqsEventSource } from 'aws-cdk-lib/aws-lambda-event-sources';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
-import { SqsDestination } from 'aws-cdk-lib/aws-s3-notifications';
+import { LambdaDestination, SqsDestination } from 'aws-cdk-lib/aws-s3-notifications';
 import { Queue } from 'aws-cdk-lib/aws-sqs';
 import { expect, test } from 'vitest';
 import { startLocalStack } from '../../local/index.js';
@@ -25,7 +25,13 @@ const defineStack = smallStack(({ stack, addFunction }) => {
   addFunction('Worker', WORKER).addEventSource(
     new SqsEventSource(queue, { batchSize: 3, reportBatchItemFailures: true }),
   );
-  new Bucket(stack, 'Bucket').addObjectCreatedNotification(new SqsDestination(queue), { prefix: 'watched/' });
+  const bucket = new Bucket(stack, 'Bucket');
+  bucket.addObjectCreatedNotification(new SqsDestination(queue), { prefix: 'watched/' });
+  const listener = addFunction(
+    'Listener',
+    'exports.handler = async ({ Records }) => console.log(JSON.stringify([Records[0].s3.object.key]));',
+  );
+  bucket.addObjectCreatedNotification(new LambdaDestination(listener), { prefix: 'direct/' });
   stack.exportValue(queue.queueUrl, { name: 'QueueUrl' });
 });
 
@@ -45,6 +51,12 @@ test('S3 sends its test event, then each new object under the prefix with its ke
   expect((await delivered()).flat().flatMap((body) => JSON.parse(body).Records)).toMatchObject([
     { eventName: 'ObjectCreated:Put', s3: { bucket: { name }, object: { key: 'watched/a+b%2B%C3%A9', size: 3 } } },
   ]);
+});
+
+test('S3 invokes a function that it notifies', async () => {
+  const { client, name } = bucketOf(stack);
+  await client.send(new PutObjectCommand({ Bucket: name, Key: 'direct/a', Body: 'abc' }));
+  expect(await delivered()).toEqual([['direct/a']]);
 });
 
 test('a delayed message waits for the clock', async () => {

@@ -78,6 +78,25 @@ describe('DynamoDB', () => {
     expect(await isStored('denied')).toBe(false);
   });
 
+  test('a write is billed by size, for each index entry that it changes, and when its condition fails', async () => {
+    const billed = [];
+    onTestFinished(stack.onCall(({ writeUnits }) => billed.push(writeUnits)));
+    const dynamoDb = asAdmin(DynamoDB);
+    const { TableName, Item: Key } = itemAt('billed');
+    const text = { S: 'é'.repeat(1100) };
+    await dynamoDb.putItem(itemAt('billed'));
+    await dynamoDb.putItem(itemAt('billed', { text }));
+    await dynamoDb.putItem(itemAt('billed', { text, tag: { S: 'a' } }));
+    await dynamoDb.putItem(itemAt('billed', { text, tag: { S: 'a' } }));
+    await dynamoDb.putItem(itemAt('billed', { tag: { S: 'b' } }));
+    await expect(
+      dynamoDb.putItem({ ...itemAt('billed'), ConditionExpression: 'attribute_not_exists(pk)' }),
+    ).rejects.toThrow();
+    await dynamoDb.getItem({ TableName, Key });
+    await dynamoDb.deleteItem({ TableName, Key });
+    expect(billed).toEqual([1, 3, 3 + 3, 3, 3 + 3 + 1, 1, 0, 1 + 1]);
+  });
+
   test('a wrong secret key is refused', async () => {
     const dynamoDb = new DynamoDB(clientConfig(stack, { ...stack.dynamoDb, secretAccessKey: 'wrong' }));
     await expect(dynamoDb.putItem(itemAt('forged'))).rejects.toMatchObject({ name: 'InvalidSignatureException' });
