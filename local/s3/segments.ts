@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { createReadStream, createWriteStream, readdirSync, writeFileSync } from 'node:fs';
+import { closeSync, createReadStream, createWriteStream, openSync, readdirSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -47,16 +47,21 @@ export function sliceSegments(segments: Segment[], start: number, end: number): 
 async function writeChunks(path: string, source: AsyncIterable<Buffer>): Promise<number> {
   const iterator = source[Symbol.asyncIterator]();
   const head: Buffer[] = [];
-  for (let size = 0; size < SMALL_BODY_BYTES; ) {
-    const { done, value } = await iterator.next();
-    if (done) {
-      writeFileSync(path, Buffer.concat(head));
-      return size;
+  const descriptor = openSync(path, 'w');
+  try {
+    for (let size = 0; size < SMALL_BODY_BYTES; ) {
+      const { done, value } = await iterator.next();
+      if (done) {
+        writeFileSync(descriptor, Buffer.concat(head));
+        return size;
+      }
+      head.push(value);
+      size += value.length;
     }
-    head.push(value);
-    size += value.length;
+  } finally {
+    closeSync(descriptor);
   }
-  const target = createWriteStream(path, { highWaterMark: MiB });
+  const target = createWriteStream(path, { flags: 'a', highWaterMark: MiB });
   const closed = new Promise<void>((resolve) => target.once('close', resolve));
   for (const chunk of head) target.write(chunk);
   try {

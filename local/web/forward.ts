@@ -56,6 +56,7 @@ async function exchange(
   outgoing.on('close', () => request.unpipe(outgoing).resume());
   // Node's client stops reporting that its socket has drained once the answer is complete.
   outgoing.on('response', ({ socket }) => {
+    if (outgoing.writableFinished) return;
     const resume = (): void => void request.resume();
     socket.on('drain', resume);
     outgoing.once('finish', () => socket.off('drain', resume));
