@@ -6,7 +6,7 @@ import { config } from './config.js';
 import { isNamed, QUICK_CALLS } from './sdk.js';
 
 /** A new account has 10 executions for all of its functions, so one batch must not ask for 25 at once. */
-const CALLS_AT_ONCE = 4;
+const CALLS_AT_ONCE = 3;
 /** Waiting holds an execution too, which may be the very one that the call needs. */
 const THROTTLE_PATIENCE_MS = 2000;
 /** Longer than other calls, for the function's cold start. */
