@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { signIn } from '../../support/api.js';
-import { CHUNK, tusAt } from './tus-support.js';
+import { useStack } from '../../support/stack.js';
+import { CHUNK, tusAt, tusUser } from './tus-support.js';
 
 export const STREAMING = { streaming: 'true' };
 
@@ -10,6 +11,27 @@ export async function streamingUser(stack, terms = {}) {
   const api = await signIn(stack);
   const ticket = await api.ok('POST', '/tickets', { expiresIn: 30 * 86_400, ...terms });
   return { api, ticket, ...tusAt({ endpoint: ticket.streamEndpoint }) };
+}
+
+/** For `editTemplate`: shortens the web function's time limit, and the setting that tells it so. */
+export const webTimeLimit = (seconds) => (template) => {
+  for (const resource of Object.values<{ Type: string; Properties: unknown }>(template.Resources)) {
+    if (resource.Type !== 'AWS::Lambda::WebFunctionRevision') continue;
+    const text = JSON.stringify(resource.Properties).replace(/(?<=imeoutSeconds\\*":)900/g, seconds);
+    resource.Properties = JSON.parse(text);
+  }
+};
+
+export const WAYS_IN = ['the API', 'the web function'];
+
+/** A stack for the surrounding `describe`, and a way to make tus users whose every request takes that way in. */
+export function useWayIn(way, context = {}) {
+  const isApi = way === 'the API';
+  // With the API's time limit, both ways run out of time alike.
+  const stack = useStack(
+    isApi ? { context } : { context: { ...context, ...STREAMING }, editTemplate: webTimeLimit(29) },
+  );
+  return { stack, isApi, newUser: () => (isApi ? tusUser(stack) : streamingUser(stack)) };
 }
 
 /** A request whose body the test sends bit by bit. Without a content-length header it is chunked. */

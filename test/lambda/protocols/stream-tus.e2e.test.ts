@@ -178,7 +178,10 @@ describe("an upload's secret", () => {
     const guest = await streamingUser(stack);
     const url = await guest.create(2);
     await guest.api.ok('DELETE', `/tickets/${guest.ticket.id}`);
-    expect(await guest.patch(url, 0, 'ab')).toMatchObject({ status: 401, body: { detail: /revoked/ } });
+    expect(await guest.patch(url, 0, 'ab')).toMatchObject({
+      status: 401,
+      body: { detail: expect.stringContaining('revoked') },
+    });
   });
 });
 

@@ -58,7 +58,7 @@ export function tusAt({ endpoint, token }) {
   const join = (urls, metadata = undefined) =>
     post({ 'upload-concat': `final;${urls.join(' ')}`, 'upload-metadata': metadata && encodeMetadata(metadata) });
 
-  return { request, post, head, patch, create, fill, partial, join };
+  return { endpoint, request, post, head, patch, create, fill, partial, join };
 }
 
 export async function tusUser(stack) {
