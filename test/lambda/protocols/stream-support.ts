@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { signIn } from '../../support/api.js';
-import { useStack } from '../../support/stack.js';
-import { CHUNK, tusAt, tusUser } from './tus-support.js';
+import { CHUNK, tusAt } from './tus-support.js';
 
 export const STREAMING = { streaming: 'true' };
 
@@ -21,18 +20,6 @@ export const webTimeLimit = (seconds) => (template) => {
     resource.Properties = JSON.parse(text);
   }
 };
-
-export const WAYS_IN = ['the API', 'the web function'];
-
-/** A stack for the surrounding `describe`, and a way to make tus users whose every request takes that way in. */
-export function useWayIn(way, context = {}) {
-  const isApi = way === 'the API';
-  // With the API's time limit, both ways run out of time alike.
-  const stack = useStack(
-    isApi ? { context } : { context: { ...context, ...STREAMING }, editTemplate: webTimeLimit(29) },
-  );
-  return { stack, isApi, newUser: () => (isApi ? tusUser(stack) : streamingUser(stack)) };
-}
 
 /** A request whose body the test sends bit by bit. Without a content-length header it is chunked. */
 export function openRequest(method, url, headers) {
