@@ -58,7 +58,9 @@ export const multiparts: Multiparts = {
   },
 
   async listParts(of, after) {
-    const command = new ListPartsCommand({ ...addressOf(of), PartNumberMarker: after ? String(after) : undefined });
+    // S3's own page size; MinIO's is ten times that.
+    const paging = { MaxParts: 1000, PartNumberMarker: after ? String(after) : undefined };
+    const command = new ListPartsCommand({ ...addressOf(of), ...paging });
     const page = await unless(GONE, s3.send(command));
     if (!page) return undefined;
     const parts = (page.Parts ?? []).map((part) => ({

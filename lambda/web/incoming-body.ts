@@ -3,6 +3,7 @@ import { finished } from 'node:stream/promises';
 import type { Clock } from '../uploads/model/ports.js';
 import { isOutOfTime } from '../uploads/model/record-store.js';
 import { BodyInterrupted, type BodyStream } from '../uploads/receiving/stream-body.js';
+import { countForCollection } from './collect-blocks.js';
 
 /** A connection that died without a word would otherwise keep its buffer until the request's time is up. */
 const MAX_SILENCE_MS = 60_000;
@@ -28,7 +29,7 @@ export class IncomingBody implements BodyStream {
 
   /** Lambda delivers no answer before it has forwarded the whole body, so what is not wanted must still be read. */
   async discardRest(): Promise<void> {
-    this.message.off('readable', this.wake).on('data', () => {});
+    this.message.off('readable', this.wake).on('data', countForCollection);
     const signal = AbortSignal.timeout(Math.max(0, Math.round(this.clock.deadline - Date.now())));
     await finished(this.message.resume(), { signal }).catch(() => this.message.destroy());
   }
@@ -37,9 +38,10 @@ export class IncomingBody implements BodyStream {
     const { message } = this;
     let silentSince = Date.now();
     while (!message.complete || message.readableLength > 0) {
-      if (isOutOfTime(this.clock)) throw new BodyInterrupted('its time ran out');
+      if (!message.complete && isOutOfTime(this.clock)) throw new BodyInterrupted('its time ran out');
       const block: Buffer | null = message.read();
       if (block) {
+        countForCollection(block);
         yield block;
         silentSince = Date.now();
       } else if (message.destroyed) {

@@ -62,6 +62,6 @@ export async function listParts(ctx: Context, request: ApiRequest): Promise<ApiR
 
 /** With a body, because Uppy 4 and 5 parse one. */
 export async function abort(ctx: Context, request: ApiRequest): Promise<ApiResponse> {
-  await abortUpload(ctx, request.caller, (await findSigned(ctx, request)).id);
+  await abortUpload(ctx, request.caller, request.id, await findSigned(ctx, request));
   return ok({});
 }

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
 import { MAX_RELAYED_BYTES, RECOMMENDED_CHUNK_SIZE } from '../../../protocol/limits.js';
 import { invalid, quoted, Refusal } from '../../../protocol/refusal.js';
 import { mediaTypeOf } from '../../http/body.js';
@@ -70,6 +71,12 @@ export function readChunk({ config }: Context, request: RelayRequest): Buffer | 
   }
   if (digest) requireMatch(digest, digestOf(digest.algorithm, body));
   return body;
+}
+
+/** Reads a small streamed chunk to its end, so that a wrong one is refused before an upload is created for it. */
+export async function bufferIfSmall(chunk: Buffer | StreamedChunk): Promise<Buffer | StreamedChunk> {
+  if (Buffer.isBuffer(chunk) || chunk.length === undefined || chunk.length > MAX_RELAYED_BYTES) return chunk;
+  return buffer(chunk.blocks);
 }
 
 /** Whether there is a byte, for a request that must have none. It uses the body up. */

@@ -10,7 +10,7 @@ import { createUpload, type NewUpload } from '../../uploads/operations/create-up
 import { withdrawUpload } from '../../uploads/operations/withdraw-upload.js';
 import { appendChunk } from '../../uploads/receiving/append-chunk.js';
 import { FALLBACK_FILENAME, firstText, knownType, readDeclarations, readKind } from '../declarations.js';
-import { hasBytes, hasChunk, readChunk } from './chunk.js';
+import { bufferIfSmall, hasBytes, hasChunk, readChunk } from './chunk.js';
 import { numberHeader, requireVersion } from './headers.js';
 import { locationOf, newSecret, secretOfConcatenation, withoutSecrets } from './location.js';
 import { NAME_KEYS, parseMetadata, TYPE_KEYS } from './metadata.js';
@@ -60,7 +60,7 @@ async function createStaged(ctx: Context, request: RelayRequest, file: Descripti
   const { size = length, checksum } = partial ? {} : file;
   if (length !== undefined && size !== length)
     throw invalid(`Upload-Length is ${length}, but the metadata says ${size}.`);
-  const chunk = hasChunk(request) ? readChunk(ctx, request) : undefined;
+  const chunk = hasChunk(request) ? await bufferIfSmall(readChunk(ctx, request)) : undefined;
   if (chunk?.length && size !== undefined && chunk.length > size) throw tooLarge(chunk.length, size);
   const delivery = { by: 'chunks', partial } as const;
   const record = await createUpload(ctx, request.caller, { ...file, size, checksum, delivery });

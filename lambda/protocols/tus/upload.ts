@@ -63,7 +63,8 @@ async function terminate(ctx: Context, { caller, id }: RelayRequest, record: Upl
   if (record.status === 'processing') throw stillVerifying();
   const isGone = (record.status === 'aborted' && !record.joinedInto) || record.status === 'deleted';
   // Repeated even when it is gone, in case the first attempt died before the bytes were removed.
-  await (record.status === 'ready' || record.status === 'deleted' ? deleteFile : abortUpload)(ctx, caller, id);
+  if (record.status === 'ready' || record.status === 'deleted') await deleteFile(ctx, caller, id);
+  else await abortUpload(ctx, caller, id, record);
   if (isGone) throw notFound();
   if (record.status === 'aborted') await forgetJoined(ctx, id);
   return NO_CONTENT;

@@ -5,7 +5,7 @@ import { digest, download, send, sha256, signIn, split } from '../../support/api
 import { bucketOf } from '../../support/bucket.js';
 import { itNeeds } from '../../support/ceph-gaps.js';
 import { useStack } from '../../support/stack.js';
-import { intercepting } from '../../support/watch.js';
+import { callsDuring, intercepting } from '../../support/watch.js';
 import { whileVerifyingIsSlow } from './support.js';
 import { tusAt } from './tus-support.js';
 
@@ -72,6 +72,12 @@ describe('multipart', () => {
     for (const _ of [1, 2]) expect(await api.call('DELETE', at(upload))).toMatchObject({ status: 200, body: {} });
     expect(await bucketOf(stack).traces(upload.uploadId)).toEqual([]);
     expect((await complete(upload, [part])).status).toBe(409);
+  });
+
+  it('reads the record once to abort', async () => {
+    const upload = await create();
+    const calls = await callsDuring(stack, () => api.ok('DELETE', at(upload)));
+    expect(calls.filter(({ operation }) => operation === 'GetItem')).toHaveLength(1);
   });
 
   it('takes no notice of the key that the client sends, and knows no tus upload', async () => {

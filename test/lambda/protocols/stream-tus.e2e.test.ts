@@ -3,6 +3,7 @@ import { beforeEach, describe, expect, it } from 'vitest';
 import { MiB } from '../../../protocol/index.js';
 import { digest, download, sha256 } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';
+import { itNeeds } from '../../support/ceph-gaps.js';
 import { useStack } from '../../support/stack.js';
 import { callsDuring, intercepting } from '../../support/watch.js';
 import { openPatch, STREAMING, streamingUser } from './stream-support.js';
@@ -63,7 +64,7 @@ describe('a request of any size', () => {
     await expectFile(await tus.patch(url, 17 * MiB, bytes.subarray(17 * MiB)));
   });
 
-  it('never lets the late part of a superseded request into the file', async () => {
+  itNeeds('interception')('never lets the late part of a superseded request into the file', async () => {
     const file = bytes.subarray(0, 9 * MiB);
     const url = await tus.create(file.length);
     let [parts, release] = [0, undefined];

@@ -49,6 +49,8 @@ const WAYS = {
     const urls = [];
     for (const half of [bytes.subarray(0, bytes.length >> 1), bytes.subarray(bytes.length >> 1)]) {
       const piece = await tus.post({ ...CHUNK, 'upload-concat': 'partial', 'upload-length': half.length }, half);
+      // A piece is an open upload, and counts against the quota until it is terminated or expires.
+      if (piece.status >= 400) for (const url of urls) await tus.request('DELETE', url);
       passed(piece);
       urls.push(piece.headers.location);
     }

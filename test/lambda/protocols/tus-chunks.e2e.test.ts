@@ -5,8 +5,8 @@ import { download, sha256, split } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';
 import { itNeeds } from '../../support/ceph-gaps.js';
 import { callsDuring, intercepting } from '../../support/watch.js';
-import { useWayIn, WAYS_IN } from './ways-in.js';
 import { idOf } from './tus-support.js';
+import { useWayIn, WAYS_IN } from './ways-in.js';
 
 describe.each(WAYS_IN)('through %s', (way) => {
   // Ceph keeps its own time, and accepts signatures from up to 15 minutes ahead.

@@ -3,9 +3,9 @@ import { beforeEach, describe, expect, it } from 'vitest';
 import { GiB, MAX_RELAYED_BYTES } from '../../../protocol/index.js';
 import { digest, download, sha256 } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';
-import { useWayIn, WAYS_IN } from './ways-in.js';
 import { whileVerifyingIsSlow } from './support.js';
 import { CHUNK, encodeMetadata, idOf } from './tus-support.js';
+import { useWayIn, WAYS_IN } from './ways-in.js';
 
 describe.each(WAYS_IN)('through %s', (way) => {
   const { stack, isApi, newUser } = useWayIn(way);
