@@ -98,7 +98,7 @@ application/mxf!|mxf
 application/n-quads|nq
 application/n-triples|nt
 application/node|cjs
-application/octet-stream|?a ?cap ?dmp ?fit ?hdr ?in ?it ?map ?mod ?pic ?ras ?rgb
+application/octet-stream|?a ?cap ?dmp ?fit ?hdr ?in ?it ?map ?mod ?pic ?ras ?res ?rgb
 application/oda|oda
 application/oebps-package+xml|opf
 application/ogg!|ogx||application/x-ogg
@@ -635,7 +635,7 @@ application/x-conference|nsc
 application/x-corelpresentations|shw|application/x-cfb
 application/x-cpio|cpio
 application/x-csh|csh tcsh
-application/x-debian-package!|deb udeb||application/x-deb
+application/x-debian-package!|deb udeb||application/x-deb =application/vnd.debian.binary-package
 application/x-dex|dex
 application/x-dgc-compressed|dgc
 application/x-director|dir dcr dxr cst cct cxt w3d fgd swa
@@ -886,7 +886,7 @@ chemical/x-xyz|xyz
 font/collection!|ttc
 font/otf!|otf||application/x-font-otf
 font/ttf!|ttf ?ttc||application/x-font-ttf
-font/woff!|woff
+font/woff!|woff||=application/font-woff
 font/woff2!|woff2
 image/aces!|exr||image/x-exr
 image/apng|apng ?png|image/png
@@ -928,7 +928,7 @@ image/jxss|jxss
 image/jxs|jxs
 image/ktx!|ktx
 image/ktx2|ktx2
-image/png!|png||image/x-png
+image/png!|png ?ico||image/x-png
 image/prs.btif|btif btf
 image/prs.pti|pti
 image/qoi!|qoi

@@ -36,6 +36,8 @@ describe('a file under a rule', () => {
     ['image/*', 'blob', UNKNOWN, 'image.heic', 'image/heic'],
     ['image/png', 'blob', 'image/*', 'animated.png', 'image/png'],
     ['image/*', 'a', 'image/x', 'image.png', 'image/png'],
+    ['image/*', 'a.jpg', undefined, 'jpeg that is mostly text', 'image/jpeg'],
+    ['.ico', 'favicon.ico', undefined, 'image.png', 'image/png'],
     ['image/*', 'a.nef', undefined, 'image.tif', 'image/x-nikon-nef'],
     ['image/* & .png', 'a.png', undefined, 'image.png', 'image/png'],
     ['video/*', 'a.mp4', undefined, 'long video', 'video/mp4'],

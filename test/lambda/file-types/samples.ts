@@ -102,6 +102,13 @@ export const SAMPLES = {
   rar: hex('526172211a0700 cf907300000d00000000000000 c43d7b00400700'),
   'pdf after a line end': join('\r\n', FILES['letter.pdf']),
   'pdf after a warning': join('Warning: headers already sent\n', FILES['letter.pdf']),
+  'jpeg that is mostly text': join(
+    FILES['image.jpg'].subarray(0, 20),
+    hex('fffe 7e02'),
+    'c'.repeat(32_256),
+    FILES['image.jpg'].subarray(20),
+    'c'.repeat(20_000),
+  ),
   'zip of a pdf': zip({ 'a.pdf': FILES['letter.pdf'] }),
   'docx with a large picture': zip({ 'word/media/a.jpg': noise(3_000_000), '[Content_Types].xml': join(WORD_TYPES) }),
   'mp3 after padding': join(Buffer.alloc(700), untagged),

@@ -15,6 +15,7 @@ export const SIGNATURES: [type: string, head: RegExp][] = [
   ['font/ttf', /^true\0/],
   ['image/aces', /^\x76\x2f\x31\x01/],
   ['image/avif', /^.{4}ftypm(if|sf)1.{4}(.{4}){0,4}avi[fs]/s],
+  ['image/bmp', /^[(l|]\0\0\0.{8}\x01\0[\x01\x04\x08\x10\x18\x20]\0/s],
   ['image/dpx', /^(SDPX|XPDS).{4}V\d/s],
   ['image/emf', /^\x01\0\0\0.{36} EMF/s],
   ['image/fits', /^SIMPLE {2}= {20}T/],

@@ -4,6 +4,8 @@ import { BLOCK_BYTES, type FileReader } from './file-reader.js';
 /** How far into a document its first element is looked for, past comments and declarations. */
 const MAX_PROLOG_BYTES = 256 * KiB;
 
+const HEADER_BYTES = 64;
+
 type Decode = (bytes: Buffer) => string;
 
 function decodeWide(width: 2 | 4, isBigEndian: boolean): Decode {
@@ -49,7 +51,8 @@ export async function readText(file: FileReader): Promise<string | undefined> {
   const decode = chooseDecoder(head);
   // Some programs pad a file with zeros.
   const isTextBlock = (bytes: Buffer): boolean => looksLikeText(decode(bytes).replace(/(?<=[ -~\r\n])\0+$/, ''));
-  if (!isTextBlock(head)) return undefined;
+  // What is tolerated further on marks a binary header, even if a long comment follows it.
+  if (!isTextBlock(head) || !isTextBlock(head.subarray(0, HEADER_BYTES))) return undefined;
   const lastBlock = Math.floor(Math.max(0, file.size - KiB) / BLOCK_BYTES) * BLOCK_BYTES;
   const tail = await file.read(lastBlock, 2 * BLOCK_BYTES);
   if (tail.some(Boolean) && !isTextBlock(tail)) return undefined;
