@@ -34,7 +34,11 @@ export async function prepareExternalBucket(access: S3Access, cors: CorsRule[]):
   const { endpoint, region, bucket: Bucket, ...credentials } = access;
   const requestHandler = { connectionTimeout: 10_000, requestTimeout: 30_000, throwOnRequestTimeout: true };
   const s3 = await quietClient({ endpoint, region, credentials, requestHandler, forcePathStyle: true });
-  const ours = cors.map(
+  // Garage answers with all of a rule's origins at once, which no browser accepts.
+  const perOrigin = cors.flatMap((rule) =>
+    rule.AllowedOrigins.map((origin) => ({ ...rule, AllowedOrigins: [origin] })),
+  );
+  const ours = perOrigin.map(
     ({ ExposedHeaders, MaxAge, ...rule }, at): CORSRule => ({
       ...rule,
       ID: `${RULE_ID}-${at}`,

@@ -3,16 +3,15 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
-import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { freePorts, untilAnswering } from '../stores/servers/loopback.js';
 
 const PROGRAMS = ['monmaptool', 'ceph-mon', 'ceph', 'ceph-osd', 'radosgw-admin', 'radosgw'];
 const START_TIMEOUT_MS = 150_000;
 
-export interface CephAccess {
+interface CephAccess {
   endpoint: string;
   accessKeyId: string;
   secretAccessKey: string;
@@ -26,14 +25,6 @@ function requirePrograms() {
   throw new Error(
     `The Ceph suite needs ${missing.join(', ')}. On Debian: apt-get install --no-install-recommends ceph-mon ceph-osd radosgw`,
   );
-}
-
-async function freePorts(count: number) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
-  return ports;
 }
 
 /** One monitor and one OSD that keeps a single copy in memory, with no authentication between the daemons. */
@@ -66,15 +57,6 @@ function configuration(directory: string, fsid: string, monitor: string, gateway
     rgw_gc_processor_period: 10,
   };
   return ['[global]', ...Object.entries(settings).map(([name, value]) => `${name} = ${value}`), ''].join('\n');
-}
-
-async function untilAnswering(endpoint: string, signal: AbortSignal) {
-  const isUp = () =>
-    fetch(endpoint, { method: 'HEAD', signal }).then(
-      (response) => response.ok,
-      () => false,
-    );
-  while (!(await isUp())) await sleep(100, undefined, { signal });
 }
 
 /** A throwaway Ceph cluster with its S3 gateway, on loopback. */

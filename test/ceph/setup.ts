@@ -1,14 +1,7 @@
-import type { TestProject } from 'vitest/node';
-import { type CephAccess, startCeph } from './cluster.js';
+import { startCeph } from './cluster.js';
 
-declare module 'vitest' {
-  interface ProvidedContext {
-    ceph?: CephAccess;
-  }
-}
-
-export default async function setup(project: TestProject) {
+export default async function setup(project) {
   const { access, stop } = await startCeph();
-  project.provide('ceph', access);
+  project.provide('store', { name: 'ceph', access });
   return stop;
 }

@@ -1,7 +1,7 @@
-import { ListMultipartUploadsCommand, paginateListObjectsV2, S3Client } from '@aws-sdk/client-s3';
+import { ListMultipartUploadsCommand, ListPartsCommand, paginateListObjectsV2, S3Client } from '@aws-sdk/client-s3';
 
 /** A look into a local stack's bucket, with full rights. */
-export function bucketOf({ s3: { endpoint, region, bucket, accessKeyId, secretAccessKey } }) {
+export function bucketOf({ s3: { endpoint, region, bucket, accessKeyId, secretAccessKey, alternateEndpoint } }) {
   const client = new S3Client({
     endpoint,
     region,
@@ -18,9 +18,19 @@ export function bucketOf({ s3: { endpoint, region, bucket, accessKeyId, secretAc
     return found;
   }
 
+  function isOpenHere({ Key, UploadId }) {
+    return client.send(new ListPartsCommand({ Bucket: bucket, Key, UploadId, MaxParts: 1 })).then(
+      () => true,
+      (error) => (error.$metadata?.httpStatusCode === 404 ? false : Promise.reject(error)),
+    );
+  }
+
   async function multipartKeys() {
     const page = await client.send(new ListMultipartUploadsCommand({ Bucket: bucket }));
-    return (page.Uploads ?? []).map((upload) => upload.Key);
+    const listed = page.Uploads ?? [];
+    // Only the local S3 has a second address. MinIO lists the uploads of its other buckets too.
+    const isHere = await Promise.all(listed.map((upload) => alternateEndpoint !== undefined || isOpenHere(upload)));
+    return listed.filter((_, index) => isHere[index]).map((upload) => upload.Key);
   }
 
   /** Every object and open multipart upload that belongs to an upload. */

@@ -1,15 +1,18 @@
 import { it } from 'vitest';
-import { ceph } from './stack.js';
+import { store } from './stack.js';
 
-/** What the end-to-end suite cannot show on Ceph 16. These tests run on the local S3 alone. */
-const CEPH_GAPS = {
-  checksums: 'it accepts x-amz-checksum-* and ignores it',
-  interception: 'its calls do not pass through the local runtime, which cannot log, hold or break them',
-  notifications: 'it sends no event to the local queue',
-  'small parts': 'it keeps the 5 MiB minimum, and 1,001 such parts do not fit into its memory store',
+/** What the end-to-end suite cannot show on which store. These tests run on the others. */
+const GAPS = {
+  // Ceph 16 accepts x-amz-checksum-* and ignores it.
+  checksums: ['ceph'],
+  // Their calls do not pass through the local runtime, which cannot log, hold or break them.
+  interception: ['ceph', 'minio'],
+  // They send no event to the local queue.
+  notifications: ['ceph', 'minio'],
+  // They keep the 5 MiB minimum, and 1,001 such parts are too much for a test.
+  'small parts': ['ceph', 'minio'],
 };
 
-export function itNeeds(gap: keyof typeof CEPH_GAPS) {
-  if (!(gap in CEPH_GAPS)) throw new Error(`${gap} is not a known gap`);
-  return ceph ? it.skip : it;
+export function itNeeds(feature: keyof typeof GAPS) {
+  return GAPS[feature].includes(store?.name) ? it.skip : it;
 }

@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, inject } from 'vitest';
 import { type LocalOptions, type LocalStack, startLocalStack } from '../../local/index.js';
 
-/** Set by the Ceph suite, where the same tests run on radosgw in place of the local S3. */
-export const ceph = inject('ceph');
+/** Set by the Ceph and MinIO suites, where the same tests run on that server in place of the local S3. */
+export const store = inject('store');
 
 export function startStack(options: LocalOptions = {}) {
-  const externalS3 = ceph && { ...ceph, bucket: `test-${crypto.randomUUID()}` };
+  const externalS3 = store && { ...store.access, bucket: `test-${crypto.randomUUID()}` };
   return startLocalStack({ externalS3, ...options });
 }
 
