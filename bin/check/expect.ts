@@ -4,6 +4,9 @@ import type { Answer } from './http.js';
 /** A promise that this stack's own settings put out of reach. */
 export class Skip extends Error {}
 
+/** A promise about a feature that this stack does not use. It is reported only if it was asked for by name. */
+export class NotApplicable extends Skip {}
+
 const LIMIT_CODES: (ErrorCode | undefined)[] = ['too_large', 'quota_exceeded', 'type_not_allowed', 'forbidden'];
 
 /** The status, and the reason from a problem, from API Gateway or from S3's XML. */
@@ -32,6 +35,11 @@ export function ensureProblem(subject: string, answer: Answer, status: number, c
 
 export function ensureStored(subject: string, answer: Answer): void {
   ensure(answer.status >= 200 && answer.status < 300, `The store answered ${summary(answer)} to ${subject}`);
+}
+
+/** Whether a store's answer came from S3 itself, and not from a compatible store. */
+export function isFromS3({ headers }: Answer): boolean {
+  return headers.get('server') === 'AmazonS3';
 }
 
 /** A server's fault is no refusal. */

@@ -17,6 +17,7 @@ export interface Sending {
   json?: unknown;
   body?: BodyInit;
   headers?: Record<string, string>;
+  signal?: AbortSignal;
 }
 
 /** The API by plain fetch. The client's retries and repairs would hide the very faults that are looked for. */
@@ -30,6 +31,8 @@ export async function request<T>(method: string, url: string, sending: Sending =
     const response = await fetch(url, {
       method,
       redirect: 'manual',
+      signal: sending.signal,
+      ...(sending.body instanceof ReadableStream && { duplex: 'half' }),
       headers: { ...(isJson && { 'content-type': 'application/json' }), ...sending.headers },
       body: isJson ? JSON.stringify(sending.json) : sending.body,
     });

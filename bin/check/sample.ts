@@ -6,15 +6,18 @@ import { KiB, MiB } from '../../protocol/limits.js';
 import type { Bytes } from './http.js';
 
 /** A type of file: how its name ends and how its bytes begin. */
-export interface Kind {
+export interface FileType {
   ending: string;
   head: Buffer;
 }
 
-const SAMPLE_HEAD_BYTES = 64 * KiB;
+/** A sample up to this size is sent whole, so that an `inspect` function can open it. */
+const SAMPLE_HEAD_BYTES = 4 * MiB;
+/** The least random text at the end of a file. */
+export const UNIQUE_BYTES = 16;
 
 /** Tried in turn until the stack's `allowedTypes` take one. */
-export const COMMON_KINDS: Kind[] = Object.entries({
+export const COMMON_FILE_TYPES: FileType[] = Object.entries({
   '.txt': '',
   '.pdf': '255044462d312e370a',
   '.png': '89504e470d0a1a0a0000000d49484452000000010000000108060000001f15c4890000000a49444154',
@@ -27,18 +30,18 @@ export const COMMON_KINDS: Kind[] = Object.entries({
 /** Tried in turn until one is within the stack's limits. */
 export const SMALL_SIZES: number[] = [2 * KiB, 100, 16 * KiB, 128 * KiB, MiB, 4 * MiB, 16 * MiB, 64 * MiB];
 
-export async function kindOf(path: string): Promise<Kind> {
+export async function fileTypeOf(path: string): Promise<FileType> {
   const head = await buffer(createReadStream(path, { end: SAMPLE_HEAD_BYTES - 1 })).catch((cause: unknown) => {
     throw new Error(`Cannot read ${path}`, { cause });
   });
   return { ending: `-${basename(path)}`, head };
 }
 
-/** The kind's first bytes, then random text, so that no two files or parts are alike. */
-export function bytesOf({ head }: Kind, size: number): Bytes {
+/** The type's first bytes, then random text, so that no two files or parts are alike. */
+export function bytesOf({ head }: FileType, size: number): Bytes {
   const bytes = Buffer.alloc(size);
   bytes.write(randomBytes(Math.ceil(size / 2)).toString('hex'), 'latin1');
-  head.copy(bytes, 0, 0, Math.max(0, size - 16));
+  head.copy(bytes, 0, 0, Math.max(0, size - UNIQUE_BYTES));
   return bytes;
 }
 

@@ -1,24 +1,33 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { BackendOptions } from '../../client/backend/index.js';
 import { MAX_PAGE_SIZE } from '../../protocol/limits.js';
-import type { CreatedUpload, CreateRequest, Metadata, Upload, UploadPage } from '../../protocol/wire.js';
+import type { CreatedUpload, CreateRequest, KindList, Metadata, Upload, UploadPage } from '../../protocol/wire.js';
 import type { Access } from '../access/token.js';
-import { ensure, ensureStatus, isRefusal, summary } from './expect.js';
+import { ensure, ensureStatus } from './expect.js';
 import { type Answer, type Api, apiAt, type Bytes } from './http.js';
-import { bytesOf, COMMON_KINDS, digest, type Kind, SMALL_SIZES } from './sample.js';
+import { bytesOf, COMMON_FILE_TYPES, digest, type FileType } from './sample.js';
 
 export interface SessionOptions {
   /** A site that the stack is meant to allow. */
   origin?: string;
   metadata?: Metadata;
-  kind?: Kind;
+  kind?: string;
+  sample?: FileType;
+  /** A file that the stack's `inspect` function is meant to refuse. */
+  refusedSample?: TestFile;
+  /** How to reach the `Manage` function. */
+  backend?: BackendOptions;
+  /** On a local stack, which can be told to sweep. */
+  controlUrl?: string;
   waitSeconds: number;
 }
 
 export interface Session extends Access, SessionOptions {
   api: Api;
-  /** A type and a size that the stack takes. */
-  kind: Kind;
+  kindList: KindList;
+  /** A type and a size that the stack takes, as `kind`. */
+  fileType: FileType;
   smallSize: number;
   /** Starts every file's name, which is how uploads are found whose id no answer gave. */
   prefix: string;
@@ -40,14 +49,14 @@ export interface Check {
 const MAX_POLL_MS = 1000;
 
 export function newFile(session: Session, size: number = session.smallSize, label: string = ''): TestFile {
-  const filename = `${session.prefix}${randomBytes(3).toString('hex')}${label}${session.kind.ending}`;
-  return { filename, bytes: bytesOf(session.kind, size) };
+  const filename = `${session.prefix}${randomBytes(3).toString('hex')}${label}${session.fileType.ending}`;
+  return { filename, bytes: bytesOf(session.fileType, size) };
 }
 
 /** Asks for a one-request upload with a SHA-256. */
-export function requestFor({ metadata }: Session, { filename, bytes }: TestFile): CreateRequest {
+export function requestFor({ kind, metadata }: Session, { filename, bytes }: TestFile): CreateRequest {
   const checksum = { algorithm: 'sha256', value: digest(bytes) } as const;
-  return { filename, size: bytes.length, partSize: bytes.length || undefined, metadata, checksum };
+  return { filename, kind, size: bytes.length, partSize: bytes.length || undefined, metadata, checksum };
 }
 
 export async function tryCreate(session: Session, json: CreateRequest): Promise<Answer<CreatedUpload>> {
@@ -98,41 +107,15 @@ export async function removeUploads(session: Session): Promise<void> {
   await Promise.allSettled([...session.ids].map((id) => remove(briefly, id).then(() => session.ids.delete(id))));
 }
 
-async function isAccepted(session: Session): Promise<Answer | true> {
-  const answer = await tryCreate(session, requestFor(session, newFile(session)));
-  if (answer.status === 201) return true;
-  ensure(answer.status !== 401, `The endpoint does not take this credential: ${summary(answer)}`);
-  ensure(answer.status !== 404, `There is no upload service at this endpoint: POST /uploads answered 404.`);
-  ensure(isRefusal(answer), `Creating an upload answered ${summary(answer)}`);
-  return answer;
-}
-
 export function newSession(access: Access, options: SessionOptions): Session {
   return {
     ...access,
     ...options,
     api: apiAt(access),
-    kind: options.kind ?? (COMMON_KINDS[0] as Kind),
+    kindList: { kinds: {} },
+    fileType: options.sample ?? (COMMON_FILE_TYPES[0] as FileType),
     smallSize: 0,
     prefix: `direct-uploads-check-${randomBytes(4).toString('hex')}-`,
     ids: new Set(),
   };
-}
-
-/** Finds a type and a size of file that the stack takes, and keeps them in the session. */
-export async function fitToLimits(session: Session): Promise<void> {
-  const kinds = COMMON_KINDS.includes(session.kind) ? [...COMMON_KINDS] : [session.kind];
-  const sizes = [...SMALL_SIZES];
-  let refusal: Answer | undefined;
-  while (kinds[0] && sizes[0]) {
-    [session.kind, session.smallSize] = [kinds[0], sizes[0]];
-    const answer = await isAccepted(session);
-    if (answer === true) return;
-    const wrongType = answer.body.code === 'type_not_allowed';
-    (wrongType ? kinds : sizes).shift();
-    if (!refusal || refusal.body.code === 'type_not_allowed') refusal = answer;
-  }
-  throw new Error(
-    `The stack takes none of the test files; try --sample or --meta. It answered ${summary(refusal as Answer)}`,
-  );
 }

@@ -1,7 +1,7 @@
 import { MIN_PART_SIZE } from '../../protocol/limits.js';
 import { countParts, partRange } from '../../protocol/parts.js';
 import type { CreatedUpload, CreateRequest, SignedParts, Target, Upload } from '../../protocol/wire.js';
-import { ensure, ensureEqual, ensureStatus, ensureStored, skipIfLimited } from './expect.js';
+import { ensure, ensureEqual, ensureStatus, ensureStored, Skip, skipIfLimited } from './expect.js';
 import { type Answer, type Bytes, request, send } from './http.js';
 import { composite, digest } from './sample.js';
 import { listOwn, newFile, requestFor, type Session, settled, type TestFile, tryCreate, waitFor } from './session.js';
@@ -75,14 +75,23 @@ export function complete({ api }: Session, id: string): Promise<Answer<Upload>> 
 }
 
 export function ensureReady(upload: Upload): Upload {
+  if (upload.error?.code === 'content_rejected') throw new Skip(`inspect refused the file: ${upload.error.message}`);
   const reason = upload.error ? ` (${upload.error.message})` : '';
   ensure(upload.status === 'ready', `The upload is ${upload.status}${reason}, not ready`);
   return upload;
 }
 
 export async function finish(session: Session, id: string): Promise<Upload> {
-  const upload = ensureStatus('Complete', await complete(session, id), 200, 202);
-  return ensureReady(upload.status === 'processing' ? await settled(session, id) : upload);
+  const upload = ensureStatus('Complete', await complete(session, id), 200, 202, 422);
+  return ensureReady(upload.status === 'ready' ? upload : await settled(session, id));
+}
+
+/** Sends a file and completes it, whatever comes of that. */
+export async function submit(session: Session, file: TestFile): Promise<Upload> {
+  const { id, target } = await createSingle(session, file);
+  ensureStored(`a ${target.method}`, await send(target, file.bytes));
+  await complete(session, id);
+  return settled(session, id);
 }
 
 export async function uploadSingle(
@@ -95,7 +104,7 @@ export async function uploadSingle(
   return finish(session, id);
 }
 
-/** The signed download. A record's `url` may lead to the owner's CDN, which is no part of the stack. */
+/** The signed download. A record's `url` may lead to a CDN, which has a check of its own. */
 export async function signedUrl({ api }: Session, id: string): Promise<string> {
   const answer = await api('GET', `/uploads/${id}/file`);
   ensureStatus('Asking for the file', answer, 302);
@@ -115,7 +124,7 @@ export async function ensureVerified(session: Session, upload: Upload, file: Tes
   await ensureSameBytes(session, upload, file);
 }
 
-/** For the dialects, whose answers do not have to give the upload's id. */
+/** For the protocols, whose answers do not have to give the upload's id. */
 export async function findByName(session: Session, file: TestFile): Promise<string> {
   const { id } = await waitFor(session, 'the upload to be listed', async () =>
     (await listOwn(session)).find(({ filename }) => filename === file.filename),

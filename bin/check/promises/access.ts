@@ -1,14 +1,12 @@
 import { OWNER_ONLY_ROUTES, ROUTES, type RouteKey } from '../../../protocol/routes.js';
-import type { Ticket } from '../../../protocol/wire.js';
-import { ensure, ensureProblem, ensureStatus, isRefusal, Skip, skipIfLimited, summary } from '../expect.js';
-import { type Answer, apiAt, request } from '../http.js';
+import { ensure, ensureStatus, isRefusal, Skip, summary } from '../expect.js';
+import { type Answer, request } from '../http.js';
 import { type Check, newFile, type Session } from '../session.js';
-import { createSingle, ensureVerified, signedUrl, uploadSingle } from '../steps.js';
+import { createSingle, signedUrl, uploadSingle } from '../steps.js';
 
 /** Only ever a header's value. */
 const SOME_SITE = 'https://app.example';
-const UNKNOWN_ID = '0'.repeat(32);
-const TICKET_SECONDS = 900;
+export const UNKNOWN_ID = '0'.repeat(32);
 
 const { Create, SignParts, ListParts, Complete, Abort, Read, File } = ROUTES;
 const CORE_ROUTES: RouteKey[] = [Create, SignParts, ListParts, Complete, Abort, Read, File].flat();
@@ -26,7 +24,9 @@ function strangersUrl({ apiUrl, token }: Session): string {
 }
 
 function lists(answer: Answer, header: string, value: string): boolean {
-  const entries = (answer.headers.get(header) ?? '').toLowerCase().split(/\s*,\s*/);
+  const text = (answer.headers.get(header) ?? '').toLowerCase();
+  // Browsers take no list of origins.
+  const entries = header.endsWith('-origin') ? [text] : text.split(/\s*,\s*/);
   // Browsers do not let the wildcard stand for Authorization.
   return entries.includes(value.toLowerCase()) || (entries.includes('*') && value !== 'authorization');
 }
@@ -65,6 +65,15 @@ export function ensureReadable(subject: string, answer: Answer, origin: string, 
   for (const header of headers) {
     ensure(lists(answer, 'access-control-expose-headers', header), `${subject} does not expose ${header} to a page`);
   }
+}
+
+/** A bucket that a key made is known to Garage only by that key, which a preflight lacks. It then allows no header. */
+async function skipIfBucketIsUnnamed(url: string, origin: string): Promise<void> {
+  const { headers } = await preflight(url, origin, 'PUT', ['content-type']);
+  if (headers.get('access-control-allow-methods') !== '*' || headers.has('access-control-allow-headers')) return;
+  throw new Skip(
+    'this store cannot apply CORS rules to this bucket, so pages cannot use it. On Garage, make the bucket with `garage bucket create`',
+  );
 }
 
 export const ACCESS_CHECKS: Check[] = [
@@ -112,6 +121,7 @@ export const ACCESS_CHECKS: Check[] = [
       const origin = await allowedOrigin(session);
       const file = newFile(session);
       const { target } = await createSingle(session, file);
+      await skipIfBucketIsUnnamed(target.url, origin);
       await ensurePreflight('a PUT to the bucket', target.url, origin, 'PUT', Object.keys(target.headers ?? {}));
       const answer = await request('PUT', target.url, { headers: { ...target.headers, origin }, body: file.bytes });
       ensureReadable("The bucket's answer", answer, origin, 'ETag');
@@ -124,27 +134,6 @@ export const ACCESS_CHECKS: Check[] = [
       const { id } = await uploadSingle(session, newFile(session));
       const answer = await request('GET', (await signedUrl(session, id)).replace(/\?.*/, ''));
       ensure(isRefusal(answer), `The bucket answered ${summary(answer)} to an unsigned download`);
-    },
-  },
-  {
-    name: 'upload-link',
-    promise: 'An upload link needs no token, sees only its own uploads, and can be revoked',
-    async run(session) {
-      if (!session.token) throw new Skip('an upload link cannot issue another');
-      const issued = await session.api<Ticket>('POST', '/tickets', { json: { expiresIn: TICKET_SECONDS } });
-      const ticket = ensureStatus('Issuing a link', skipIfLimited(issued, 'upload links are'), 200, 201);
-      const guest = { ...session, api: apiAt({ apiUrl: ticket.endpoint }) };
-      let revoked: Answer;
-      try {
-        const file = newFile(session);
-        await ensureVerified(guest, await uploadSingle(guest, file), file);
-        const { id } = await createSingle(session, newFile(session));
-        ensureProblem("reading the owner's upload", await guest.api('GET', `/uploads/${id}`), 404, 'not_found');
-      } finally {
-        revoked = await session.api('DELETE', `/tickets/${ticket.id}`);
-      }
-      ensureStatus('Revoking the link', revoked, 204);
-      ensureStatus('A revoked link', await guest.api('GET', '/uploads'), 401);
     },
   },
 ];

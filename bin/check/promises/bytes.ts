@@ -1,7 +1,18 @@
 import { MAX_BUFFERED_PART_SIZE, MiB } from '../../../protocol/limits.js';
-import type { PartPage, TargetMethod } from '../../../protocol/wire.js';
-import { ensure, ensureEqual, ensureProblem, ensureStatus, ensureStored, isRefusal, Skip, summary } from '../expect.js';
-import { type Answer, send } from '../http.js';
+import type { PartPage, Target, TargetMethod } from '../../../protocol/wire.js';
+import {
+  ensure,
+  ensureEqual,
+  ensureProblem,
+  ensureStatus,
+  ensureStored,
+  isFromS3,
+  isRefusal,
+  NotApplicable,
+  Skip,
+  summary,
+} from '../expect.js';
+import { type Bytes, send } from '../http.js';
 import { damaged, digest } from '../sample.js';
 import { type Check, newFile, requestFor, type Session, settled, tryCreate } from '../session.js';
 import {
@@ -21,11 +32,17 @@ import {
 const QUEUED_SIZE = MAX_BUFFERED_PART_SIZE + MiB;
 
 /** Where the store lets wrong bytes in, says whether completion still kept them out. */
-async function ensureStoreRefused(session: Session, id: string, answer: Answer): Promise<void> {
+async function ensureStoreRefuses(session: Session, id: string, target: Target, bytes: Bytes): Promise<void> {
+  // Some stores refuse by hanging up. Nothing may then have been kept.
+  const answer = await send(target, bytes).catch(() => undefined);
+  if (!answer)
+    return ensureProblem('complete after a broken request', await complete(session, id), 409, 'parts_missing');
   if (isRefusal(answer)) return;
   ensure(answer.status < 300, `The store answered ${summary(answer)}, which is no refusal`);
   await complete(session, id);
   const { status } = await settled(session, id);
+  if (status === 'rejected' && !isFromS3(answer))
+    throw new Skip('this store does not check them, so complete rejected the file');
   throw new Error(`The store took them, and the upload ${status === 'ready' ? 'became READY' : `was then ${status}`}`);
 }
 
@@ -49,7 +66,7 @@ function checksOfOneRequest(method: TargetMethod): Check[] {
       async run(session) {
         const file = newFile(session);
         const { id, target } = await createSingle(session, file, { method });
-        await ensureStoreRefused(session, id, await send(target, damaged(file.bytes)));
+        await ensureStoreRefuses(session, id, target, damaged(file.bytes));
         // Shows that it was the damage that was refused.
         ensureStored('the right bytes', await send(target, file.bytes));
       },
@@ -61,6 +78,17 @@ export const BYTES_CHECKS: Check[] = [
   ...checksOfOneRequest('PUT'),
   ...checksOfOneRequest('POST'),
   {
+    name: 'second-address',
+    promise: 'The bucket also takes a file under its other name',
+    async run(session) {
+      const file = newFile(session);
+      const { id, target } = await createSingle(session, file, { method: 'POST' });
+      if (!target.alternateUrl) throw new NotApplicable('the bucket has one address');
+      ensureStored('a form POST', await send({ ...target, url: target.alternateUrl }, file.bytes));
+      await ensureVerified(session, await finish(session, id), file);
+    },
+  },
+  {
     name: 'length',
     promise: 'The store refuses more bytes than were declared',
     async run(session) {
@@ -70,7 +98,7 @@ export const BYTES_CHECKS: Check[] = [
         const longer = Buffer.concat([file.bytes, Buffer.from('!')]);
         const checksum = { algorithm: 'sha256', value: digest(longer) } as const;
         const { id, target } = await createSingle(session, file, { method, checksum });
-        await ensureStoreRefused(session, id, await send(target, longer));
+        await ensureStoreRefuses(session, id, target, longer);
       }
     },
   },
@@ -83,6 +111,9 @@ export const BYTES_CHECKS: Check[] = [
       if (isRefusal(created)) throw new Skip(`the stack's limits forbid it: ${created.body.detail}`);
       const { id, target } = withTarget(ensureStatus('Create', created, 201));
       ensureStored('an empty body', await send(target, file.bytes));
+      const { body } = await complete(session, id);
+      // No empty file is an image or a PDF.
+      if (body.code === 'type_not_allowed') throw new Skip(`the stack's limits forbid it: ${body.detail}`);
       await ensureVerified(session, await finish(session, id), file);
     },
   },
@@ -114,7 +145,7 @@ export const BYTES_CHECKS: Check[] = [
       const { id, parts } = await createMultipart(session, newFile(session));
       const [{ target, bytes }, ...rest] = parts;
       await sendParts(rest);
-      await ensureStoreRefused(session, id, await send(target, damaged(bytes)));
+      await ensureStoreRefuses(session, id, target, damaged(bytes));
       ensureStored('the right part', await send(target, bytes));
     },
   },

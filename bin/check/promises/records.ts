@@ -37,6 +37,19 @@ export const RECORD_CHECKS: Check[] = [
     },
   },
   {
+    name: 'download-type',
+    promise: 'A download has the type of its record, whatever header came with the bytes',
+    async run(session) {
+      const file = newFile(session);
+      const { id, target } = await createSingle(session, file);
+      const asPage = await send({ ...target, headers: { ...target.headers, 'content-type': 'text/html' } }, file.bytes);
+      if (isRefusal(asPage)) ensureStored('a PUT', await send(target, file.bytes));
+      const upload = await finish(session, id);
+      const { headers } = await ensureSameBytes(session, upload, file);
+      ensureEqual("The download's type", headers.get('content-type'), upload.contentType);
+    },
+  },
+  {
     name: 'repeat',
     promise: 'Create and complete can be repeated, and give the same upload',
     async run(session) {

@@ -5,21 +5,12 @@ import { PutObjectCommand } from '@aws-sdk/client-s3';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { apiAt, signIn } from '../support/api.js';
 import { bucketOf } from '../support/bucket.js';
-import { jsonLines, shellFor } from '../support/command.js';
+import { shellFor } from '../support/command.js';
 import { useStack } from '../support/stack.js';
+import { check, resourcesOf } from './check-support.js';
 
 // Some of these start many processes, which is slow on a busy machine.
 vi.setConfig({ testTimeout: 300_000 });
-
-async function check(api, ...args) {
-  const { code, stdout, stderr } = await shellFor(api).run(['check', '--json', ...args]);
-  const lines = jsonLines(stdout);
-  const having = (result) =>
-    Object.fromEntries(lines.filter((line) => line.result === result).map(({ name, detail }) => [name, detail]));
-  return { code, stderr, passed: Object.keys(having('pass')), failed: having('fail'), skipped: having('skip') };
-}
-
-const resourcesOf = (template, type) => Object.values(template.Resources).filter(({ Type }) => Type === type);
 
 /** Stands before a stack, lets strangers in as `api`'s user, and plays a store that says yes to everything. */
 async function carelessFront(stack, api) {
@@ -40,7 +31,8 @@ describe('a sound stack', () => {
   const stack = useStack();
 
   it('passes every check, and is left empty', async () => {
-    const { stdout } = await shellFor(await signIn(stack)).ok(['check']);
+    const { stdout, stderr } = await shellFor(await signIn(stack)).ok(['check']);
+    expect(stderr).toMatch(/^Not applicable here.*large-tus.*kinds.*back-end.*expiry/);
     const lines = stdout.trimEnd().split('\n').slice(1, -1);
     expect(lines.filter((line) => !line.startsWith('PASS'))).toEqual([]);
     expect(stdout).toContain(`\n${lines.length} passed, 0 failed, 0 skipped\n`);
@@ -144,7 +136,7 @@ describe('a broken stack', () => {
 
   it('fails just the promises that it breaks', async () => {
     const names = 'put,preflight,bucket-cors,companion-single,tus,tus-discovery,tus-cors';
-    const { code, stderr, passed, failed } = await check(await signIn(stack), '--only', names, '--wait', '2s');
+    const { code, stderr, passed, failed, cures } = await check(await signIn(stack), '--only', names, '--wait', '2s');
     expect({ code, stderr }).toEqual({ code: 1, stderr: 'direct-uploads: 4 checks failed.\n' });
     expect(passed).toEqual(['put', 'preflight', 'tus', 'cleanup']);
     expect(failed).toEqual({
@@ -152,6 +144,10 @@ describe('a broken stack', () => {
       'companion-single': expect.stringContaining("S3's event"),
       'tus-discovery': expect.any(String),
       'tus-cors': expect.stringContaining('does not expose Location'),
+    });
+    expect(cures).toMatchObject({
+      'bucket-cors': expect.stringContaining("The bucket's CORS rules"),
+      'companion-single': expect.stringContaining('notifications'),
     });
   });
 });

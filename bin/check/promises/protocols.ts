@@ -1,41 +1,30 @@
 import { MAX_RELAYED_BYTES } from '../../../protocol/limits.js';
-import { ensure, ensureEqual, ensureStatus, ensureStored, Skip, skipIfLimited } from '../expect.js';
-import { type Answer, formOf, request, send } from '../http.js';
-import { digest } from '../sample.js';
-import { type Check, newFile, read, type Session, settled, type TestFile, waitFor } from '../session.js';
-import { ensureReady, ensureSameBytes, findByName } from '../steps.js';
+import {
+  ensure,
+  ensureEqual,
+  ensureStatus,
+  ensureStored,
+  isFromS3,
+  NotApplicable,
+  Skip,
+  skipIfLimited,
+} from '../expect.js';
+import { formOf, request, send } from '../http.js';
+import { createTus, ensureArrived, fieldsOf, tusUploadAt } from '../protocol-steps.js';
+import { damaged, digest } from '../sample.js';
+import { type Check, newFile, read, type Session, type TestFile, waitFor } from '../session.js';
+import { findByName, finish } from '../steps.js';
 import { allowedOrigin, ensureReadable } from './access.js';
 
-const TUS_VERSION = { 'tus-resumable': '1.0.0' };
 const COMPANION = "Companion's routes are";
 
-/** With a size and a checksum, which a stack may demand. */
-function fieldsOf({ metadata }: Session, { bytes }: TestFile): Record<string, string> {
-  return { ...(metadata as Record<string, string>), size: String(bytes.length), checksum: digest(bytes, 'md5') };
-}
-
-/** For the dialects whose bytes pass through a function. */
+/** For the protocols whose bytes pass through a function. */
 function newRelayedFile(session: Session): TestFile {
   if (session.smallSize > MAX_RELAYED_BYTES) throw new Skip("the stack's smallest file is too large for one request");
   return newFile(session);
 }
 
-async function ensureArrived(session: Session, file: TestFile): Promise<void> {
-  await ensureSameBytes(session, ensureReady(await settled(session, await findByName(session, file))), file);
-}
-
-async function createTus(session: Session, file: TestFile, origin?: string): Promise<Answer> {
-  const metadata = Object.entries({ ...fieldsOf(session, file), filename: file.filename })
-    .map(([name, value]) => `${name} ${Buffer.from(value).toString('base64')}`)
-    .join(',');
-  const headers = { ...TUS_VERSION, 'upload-length': String(file.bytes.length), 'upload-metadata': metadata };
-  const answer = await session.api('POST', '/tus', { headers: { ...headers, ...(origin && { origin }) } });
-  ensureStatus('Creating a tus upload', skipIfLimited(answer, 'tus is'), 201);
-  await findByName(session, file);
-  return answer;
-}
-
-export const DIALECT_CHECKS: Check[] = [
+export const PROTOCOL_CHECKS: Check[] = [
   {
     name: 'companion-single',
     promise: "Stock Uppy's single request is completed by S3's event",
@@ -46,7 +35,13 @@ export const DIALECT_CHECKS: Check[] = [
       const answer = await session.api<{ url: string; fields: Record<string, string> }>('GET', `/s3/params?${query}`);
       const { url, fields } = ensureStatus('/s3/params', skipIfLimited(answer, COMPANION), 200);
       const id = await findByName(session, file);
-      ensureStored('a form POST', await send({ method: 'POST', url, fields }, file.bytes));
+      const stored = await send({ method: 'POST', url, fields }, file.bytes);
+      ensureStored('a form POST', stored);
+      if (!isFromS3(stored)) {
+        await finish(session, id);
+        await ensureArrived(session, file);
+        throw new Skip('this store sends the stack no event, so such a file waits for a call of complete');
+      }
       await waitFor(session, "S3's event to complete the upload", async () =>
         (await read(session, id)).status === 'uploading' ? undefined : true,
       );
@@ -79,26 +74,11 @@ export const DIALECT_CHECKS: Check[] = [
     promise: 'A tus upload goes on from its offset, and ends in a file',
     async run(session) {
       const file = newRelayedFile(session);
-      const location = (await createTus(session, file)).headers.get('location') ?? '';
-      const path = `/tus/${location.split('/').at(-1)}`;
-      const patch = async (start: number, end?: number): Promise<void> => {
-        const headers = {
-          ...TUS_VERSION,
-          'upload-offset': String(start),
-          'content-type': 'application/offset+octet-stream',
-        };
-        ensureStatus(
-          'PATCH',
-          await session.api('PATCH', path, { headers, body: file.bytes.subarray(start, end) }),
-          204,
-        );
-      };
+      const tus = tusUploadAt(session, await createTus(session, file));
       const half = Math.floor(file.bytes.length / 2);
-      await patch(0, half);
-      const head = await session.api('HEAD', path, { headers: TUS_VERSION });
-      ensureStatus('HEAD', head, 200, 204);
-      ensureEqual('Upload-Offset', head.headers.get('upload-offset'), String(half));
-      await patch(half);
+      ensureStatus('PATCH', await tus.patch(0, file.bytes.subarray(0, half)), 204);
+      ensureEqual('Upload-Offset', await tus.readOffset(), half);
+      ensureStatus('PATCH', await tus.patch(half, file.bytes.subarray(half)), 204);
       await ensureArrived(session, file);
     },
   },
@@ -133,6 +113,23 @@ export const DIALECT_CHECKS: Check[] = [
       const { url } = ensureStatus('The form', skipIfLimited(answer, 'forms are'), 200, 201);
       await ensureArrived(session, file);
       ensure(url, 'The answer has no url');
+    },
+  },
+  {
+    name: 'content-md5',
+    promise: 'A Content-MD5 header reaches the service, and is held against the bytes',
+    async run(session) {
+      const file = newRelayedFile(session);
+      const { checksum: md5 = '', ...fields } = fieldsOf(session, file);
+      const path = `/form?${new URLSearchParams({ ...fields, filename: file.filename })}`;
+      const put = (checksum: string) =>
+        session.api<{ id?: string }>('PUT', path, { headers: { 'content-md5': checksum }, body: file.bytes });
+      const wrong = await put(digest(damaged(file.bytes), 'md5'));
+      if (wrong.body.id) session.ids.add(wrong.body.id);
+      if (wrong.status === 404 && !wrong.body.code) throw new NotApplicable('forms are switched off');
+      ensureStatus('A file with a wrong Content-MD5', wrong, 400, 422);
+      ensureStatus('A file with the right Content-MD5', skipIfLimited(await put(md5)), 200, 201);
+      await ensureArrived(session, file);
     },
   },
 ];
