@@ -9,17 +9,9 @@ import { inspectFunctionsOf, type Settings } from './settings/resolve.js';
 export const BACKGROUND_TIMEOUT: Duration = Duration.seconds(300);
 export const MAX_LAMBDA_TIMEOUT: Duration = Duration.seconds(900);
 
-const hasInspect = (settings: Settings): boolean => inspectFunctionsOf(settings).length > 0;
-
 /** An inspect function may take minutes, and Completion waits for it. */
 export const completionTimeout = (settings: Settings): Duration =>
-  hasInspect(settings) ? MAX_LAMBDA_TIMEOUT : BACKGROUND_TIMEOUT;
-
-/**
- * A new account can have 10 concurrent executions in all. The sweep takes one, and a worker that waits for an inspect
- * function takes two, so either default leaves at least three for the API and the policy function.
- */
-const defaultConcurrency = (settings: Settings): number => (hasInspect(settings) ? 3 : 5);
+  inspectFunctionsOf(settings).length > 0 ? MAX_LAMBDA_TIMEOUT : BACKGROUND_TIMEOUT;
 
 export function createQueues(scope: Construct, settings: Settings): { queue: Queue; deadLetterQueue: Queue } {
   // Messages hold only ids and temporary keys, so they need no customer key, whose policy would have to admit S3.
@@ -44,7 +36,7 @@ export function consumeQueue(completion: IFunction, queue: IQueue, settings: Set
   completion.addEventSourceMapping('Work', {
     eventSourceArn: queue.queueArn,
     batchSize: 1,
-    maxConcurrency: settings.completionConcurrency ?? defaultConcurrency(settings),
+    maxConcurrency: settings.completionConcurrency,
     reportBatchItemFailures: true,
   });
 }

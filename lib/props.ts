@@ -272,9 +272,9 @@ export interface DirectUploadsProps {
    */
   readonly maxMemory?: Size;
   /**
-   * How many queued uploads are processed at once, from 2 to 1,000. The default leaves room for the API in a new
-   * account's 10 concurrent executions; raise it once your account has more.
-   * @default 5, or 3 with an `inspect` function
+   * How many queued uploads are processed at once, from 2 to 1,000. A new account can have only 10 concurrent
+   * executions in all, and 2 then leaves room for the API.
+   * @default - no cap
    */
   readonly completionConcurrency?: number;
 }

@@ -33,8 +33,8 @@ describe('the default template', () => {
     );
   });
 
-  it('leaves half of ten concurrent executions to others than the workers', () => {
-    expect(stack.all('EventSourceMapping')[0].ScalingConfig).toEqual({ MaximumConcurrency: 5 });
+  it('does not cap the queue workers unasked', () => {
+    expect(stack.all('EventSourceMapping')[0].ScalingConfig).toBeUndefined();
   });
 });
 

@@ -58,10 +58,9 @@ describe('kinds as context', () => {
     expect(stack.config('Completion').inspectFunctions).toEqual([INSPECT_ARN, otherArn]);
   });
 
-  it('give an inspection time, and leave the API slots while the workers wait for it', () => {
+  it('give an inspection time', () => {
     expect(stack.named('Completion').Properties.Timeout).toBe(900);
     expect(stack.named('Queue').Properties.VisibilityTimeout).toBe(960);
-    expect(stack.all('EventSourceMapping')[0].ScalingConfig).toEqual({ MaximumConcurrency: 3 });
   });
 
   it('are deployed again when only a rule changes', () => {
