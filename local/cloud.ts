@@ -13,8 +13,8 @@ import { createTokens, type Tokens } from './gateway/tokens.js';
 import type { Runtime } from './runtime.js';
 import { createS3Handler } from './s3/index.js';
 import { createSignIn } from './services/cognito.js';
-import { createServicesHandler } from './services/endpoint.js';
 import { startEventBridge } from './services/eventbridge.js';
+import { createServicesHandler } from './services/handle-request.js';
 import { createLambda } from './services/lambda.js';
 import { startNotifications } from './services/notifications.js';
 import type { Queue } from './services/queue.js';
@@ -72,12 +72,12 @@ export async function startCloud(runtime: Runtime, options: LocalOptions, onStop
     adapt: external && ((variables, statements): void => pointAtExternalStore(external, variables, statements)),
   };
   const functions = await createFunctions(runtime, { ...options, ...execution });
-  onStop(async () => {
-    // Requests that wait for a function end only when it is stopped.
-    await Promise.all([...endpoints.all().map((endpoint) => endpoint.pause()), functions.stop()]);
-  });
   const webFunctions = startWebFunctions(runtime, { ...options, ...execution, requests: functions.invocations });
-  for (const webFunction of webFunctions) onStop(webFunction.kill);
+  onStop(async () => {
+    // Requests that wait for a function end only when it is stopped, and a new one would start a web function again.
+    await Promise.all([...endpoints.all().map((endpoint) => endpoint.pause()), functions.stop()]);
+    await Promise.all(webFunctions.map(({ kill }) => kill()));
+  });
   const queues = await openQueues(runtime);
   for (const queue of queues) onStop(queue.stop);
   const eventBridge = await startEventBridge(runtime, { functions, queues, mayAccess });

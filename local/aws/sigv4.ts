@@ -44,7 +44,7 @@ const REFUSALS = {
 type Refusal = keyof typeof REFUSALS;
 
 /** What a header, a query or a form says about its own signature. */
-interface Claim {
+interface SignatureFields {
   algorithm: string | undefined;
   credential: string | undefined;
   date: string | undefined;
@@ -71,7 +71,7 @@ export function splitUrl(url: string): { path: string; query: URLSearchParams } 
   return { path: url.slice(0, mark), query: new URLSearchParams(url.slice(mark)) };
 }
 
-function headerClaim({ headers }: IncomingMessage): Claim {
+function fieldsFromHeader({ headers }: IncomingMessage): SignatureFields {
   const [, algorithm, credential, signedHeaders, signature] =
     /^(\S+) +Credential=([^,]+), *SignedHeaders=([^,]+), *Signature=(\S+)$/.exec(headers.authorization ?? '') ?? [];
   const date = headers['x-amz-date']?.toString();
@@ -79,7 +79,7 @@ function headerClaim({ headers }: IncomingMessage): Claim {
   return { algorithm, credential, signedHeaders, signature, date, token, malformed: 'malformedHeader' };
 }
 
-function namedClaim(get: (name: string) => string | undefined, malformed: Refusal): Claim {
+function fieldsByName(get: (name: string) => string | undefined, malformed: Refusal): SignatureFields {
   return {
     algorithm: get('X-Amz-Algorithm'),
     credential: get('X-Amz-Credential'),
@@ -91,45 +91,45 @@ function namedClaim(get: (name: string) => string | undefined, malformed: Refusa
   };
 }
 
-function scopeOf({ date = '' }: Claim, { region, service }: AuthOptions): string[] {
+function scopeOf({ date = '' }: SignatureFields, { region, service }: AuthOptions): string[] {
   return [date.slice(0, 8), region, service, 'aws4_request'];
 }
 
-function findSigner(claim: Claim, options: AuthOptions): Principal {
-  if (claim.algorithm !== ALGORITHM || !claim.credential || !claim.date || !claim.signature) {
-    refuse(options, claim.malformed, `An ${ALGORITHM} signature with its credential and date is required.`);
+function findSigner(signed: SignatureFields, options: AuthOptions): Principal {
+  if (signed.algorithm !== ALGORITHM || !signed.credential || !signed.date || !signed.signature) {
+    refuse(options, signed.malformed, `An ${ALGORITHM} signature with its credential and date is required.`);
   }
-  const [accessKeyId = '', ...scope] = claim.credential.split('/');
-  const expected = scopeOf(claim, options).join('/');
+  const [accessKeyId = '', ...scope] = signed.credential.split('/');
+  const expected = scopeOf(signed, options).join('/');
   if (scope.join('/') !== expected) {
-    refuse(options, claim.malformed, `The credential's scope is ${scope.join('/')}; expecting ${expected}.`);
+    refuse(options, signed.malformed, `The credential's scope is ${scope.join('/')}; expecting ${expected}.`);
   }
   const principal = options.findPrincipal(accessKeyId);
-  if (!principal || (principal.sessionToken && !claim.token)) {
+  if (!principal || (principal.sessionToken && !signed.token)) {
     refuse(options, 'unknownKey', 'The access key id is unknown, or lacks its session token.');
   }
-  if (claim.token !== principal.sessionToken) refuse(options, 'badToken', 'The session token is not valid.');
+  if (signed.token !== principal.sessionToken) refuse(options, 'badToken', 'The session token is not valid.');
   return principal;
 }
 
-function checkSignature(claim: Claim, signer: Principal, signed: string, options: AuthOptions): void {
-  const expected = Buffer.from(signatureOf(signed, signer, scopeOf(claim, options)));
-  const received = Buffer.from(claim.signature ?? '');
+function checkSignature(signed: SignatureFields, signer: Principal, text: string, options: AuthOptions): void {
+  const expected = Buffer.from(signatureOf(text, signer, scopeOf(signed, options)));
+  const received = Buffer.from(signed.signature ?? '');
   if (received.length !== expected.length || !timingSafeEqual(received, expected)) {
     refuse(options, 'mismatch', 'The signature does not match the request. Check the key and the signed headers.');
   }
 }
 
-function checkTime(claim: Claim, expires: string | undefined, options: AuthOptions): void {
-  const fields = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)Z$/.exec(claim.date ?? '');
-  const ageMs = options.now - Date.parse(`${fields?.slice(1, 4).join('-')}T${fields?.slice(4).join(':')}Z`);
-  if (Number.isNaN(ageMs)) refuse(options, claim.malformed, 'X-Amz-Date must have the form 20060102T150405Z.');
+function checkTime(signed: SignatureFields, expires: string | undefined, options: AuthOptions): void {
+  const parts = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)Z$/.exec(signed.date ?? '');
+  const ageMs = options.now - Date.parse(`${parts?.slice(1, 4).join('-')}T${parts?.slice(4).join(':')}Z`);
+  if (Number.isNaN(ageMs)) refuse(options, signed.malformed, 'X-Amz-Date must have the form 20060102T150405Z.');
   if (expires === undefined) {
     if (Math.abs(ageMs) <= MAX_SKEW_MS) return;
     refuse(options, 'skewed', 'The difference between the request time and the current time is too large.');
   }
   if (!/^\d+$/.test(expires) || Number(expires) > MAX_EXPIRY_SECONDS) {
-    refuse(options, claim.malformed, `X-Amz-Expires must be from 0 to ${MAX_EXPIRY_SECONDS} seconds.`);
+    refuse(options, signed.malformed, `X-Amz-Expires must be from 0 to ${MAX_EXPIRY_SECONDS} seconds.`);
   }
   if (ageMs < -MAX_SKEW_MS) refuse(options, 'outOfDate', 'Request is not valid yet');
   if (ageMs > Number(expires) * 1000) refuse(options, 'outOfDate', 'Request has expired');
@@ -154,8 +154,8 @@ function canonicalQuery(query: URLSearchParams): string {
     .replaceAll('\0', '=');
 }
 
-function canonicalHeaders(request: IncomingMessage, claim: Claim, options: AuthOptions): string {
-  const names = claim.signedHeaders?.split(';') ?? [];
+function canonicalHeaders(request: IncomingMessage, signed: SignatureFields, options: AuthOptions): string {
+  const names = signed.signedHeaders?.split(';') ?? [];
   const mustBeSigned = (name: string): boolean =>
     name === 'host' || (options.service === 's3' && name.startsWith('x-amz-') && name !== 'x-amz-content-sha256');
   const unsigned = Object.keys(request.headers).filter((name) => mustBeSigned(name) && !names.includes(name));
@@ -180,26 +180,28 @@ export function authenticate(request: IncomingMessage, options: AuthOptions): Pr
   if (presigned && request.headers.authorization) {
     refuse(options, 'invalid', 'Only one auth mechanism allowed: the query or the Authorization header.');
   }
-  const claim = presigned ? namedClaim((name) => query.get(name) ?? undefined, 'malformedQuery') : headerClaim(request);
-  const signer = findSigner(claim, options);
-  checkTime(claim, presigned ? (query.get('X-Amz-Expires') ?? '') : undefined, options);
+  const signed = presigned
+    ? fieldsByName((name) => query.get(name) ?? undefined, 'malformedQuery')
+    : fieldsFromHeader(request);
+  const signer = findSigner(signed, options);
+  checkTime(signed, presigned ? (query.get('X-Amz-Expires') ?? '') : undefined, options);
   const canonicalRequest = [
     request.method ?? '',
     canonicalPath(path, options),
     canonicalQuery(query),
-    canonicalHeaders(request, claim, options),
-    claim.signedHeaders ?? '',
+    canonicalHeaders(request, signed, options),
+    signed.signedHeaders ?? '',
     payloadHash(request, presigned, options),
   ];
-  checkSignature(claim, signer, stringToSign(canonicalRequest, claim.date ?? '', scopeOf(claim, options)), options);
+  checkSignature(signed, signer, stringToSign(canonicalRequest, signed.date ?? '', scopeOf(signed, options)), options);
   return signer;
 }
 
 /** Checks the signature over an S3 form's policy. Field names are in lower case. */
 export function authenticateForm(fields: Map<string, string>, options: AuthOptions): Principal {
   const policy = fields.get('policy') ?? refuse(options, 'unsigned', 'The form has no policy.');
-  const claim = namedClaim((name) => fields.get(name.toLowerCase()), 'invalid');
-  const signer = findSigner(claim, options);
-  checkSignature(claim, signer, policy, options);
+  const signed = fieldsByName((name) => fields.get(name.toLowerCase()), 'invalid');
+  const signer = findSigner(signed, options);
+  checkSignature(signed, signer, policy, options);
   return signer;
 }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { createActivity } from '../activity.js';
 import { jsonReply, type Reply } from '../http.js';
 import type { Runtime } from '../runtime.js';
-import { type Need, type PlannedCall, type Service, ServiceError } from '../services/service.js';
+import { type Permission, type PlannedCall, type Service, ServiceError } from '../services/service.js';
 import { arnOf } from '../template/names.js';
 import { type ParsedInput, runAction } from './dynalite.js';
 import { openTables } from './tables.js';
@@ -92,7 +92,7 @@ export async function startDynamoDb({
   const calls = createActivity();
 
   /** DynamoDB decrypts a table's key in the name of each caller. */
-  function keyNeedsOf(name: string): Need[] {
+  function keyPermissionsOf(name: string): Permission[] {
     const arn = tables.find((known) => known.TableName === name)?.SSESpecification?.KMSMasterKeyId;
     const context = { 'kms:ViaService': `dynamodb.${deployment.region}.amazonaws.com` };
     return arn ? [{ action: 'kms:Decrypt', arn, context }] : [];
@@ -103,7 +103,7 @@ export async function startDynamoDb({
     const names = RequestItems ? Object.keys(RequestItems) : [String(TableName)];
     const table = tables.find((known) => known.TableName === TableName);
     const leadingKey = (Key ?? Item)?.[table?.KeySchema[0]?.AttributeName ?? '']?.S;
-    const needOf = (name: string): Need => ({
+    const permissionOf = (name: string): Permission => ({
       action: `dynamodb:${operation}`,
       arn: arnOf(deployment, 'dynamodb', IndexName ? `table/${name}/index/${IndexName}` : `table/${name}`),
       context: leadingKey === undefined ? {} : { 'dynamodb:LeadingKeys': leadingKey },
@@ -114,7 +114,7 @@ export async function startDynamoDb({
     return {
       resource: names.join(','),
       meter,
-      needs: [...names.map(needOf), ...names.flatMap(keyNeedsOf)],
+      permissions: [...names.map(permissionOf), ...names.flatMap(keyPermissionsOf)],
       run: async (): Promise<Reply> => jsonReply(200, await run(input)),
       failInside: RequestItems && ((count): Promise<Reply> => runInPart(operation, RequestItems, count, run)),
     };

@@ -1,5 +1,6 @@
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import type { Principals } from '../aws/principals.js';
 import type { Credentials, PolicyStatement } from '../aws/types.js';
 import type { Runtime } from '../runtime.js';
@@ -46,10 +47,21 @@ export function sdkVariables({ deployment, endpoints }: Runtime, key: Credential
   };
 }
 
-/** Lambda provides the SDK to code that does not bundle it. Here it comes from this package, or else the project. */
-function sdkFolders(cwd: string): string[] {
-  const origins = [import.meta.url, join(cwd, 'index.js')];
+/** Lambda provides the SDK to code that does not bundle it. Here it comes from the project, or else this package. */
+function sdkFolders(cwd = ''): string[] {
+  const origins = [resolve(cwd, 'index.js'), import.meta.url];
   return origins.flatMap((origin) => createRequire(origin).resolve.paths('@aws-sdk/client-s3') ?? []);
+}
+
+/** ES modules ignore NODE_PATH, so those that CDK has bundled into `scratch` find the SDK through a link. */
+export function linkSdk(scratch: string, cwd: string | undefined): void {
+  const sdk = sdkFolders(cwd)
+    .map((folder) => join(folder, '@aws-sdk'))
+    .find(existsSync);
+  const link = join(scratch, 'node_modules', '@aws-sdk');
+  if (!sdk || existsSync(link)) return;
+  mkdirSync(join(scratch, 'node_modules'));
+  symlinkSync(sdk, link, 'junction');
 }
 
 export function prepareExecution(
@@ -80,7 +92,7 @@ export function prepareExecution(
       AWS_SESSION_TOKEN: credentials.sessionToken ?? '',
       AWS_LAMBDA_FUNCTION_NAME: resource.name,
       LAMBDA_TASK_ROOT: codeFolder,
-      NODE_PATH: [...new Set([...moduleFolders, ...sdkFolders(options.cwd ?? process.cwd())])].join(delimiter),
+      NODE_PATH: [...new Set([...moduleFolders, ...sdkFolders(options.cwd)])].join(delimiter),
       S3_ALTERNATE_ENDPOINT: endpoints.s3Alternate.url,
       AWS_CONFIG_FILE: '/nonexistent/config',
       AWS_SHARED_CREDENTIALS_FILE: '/nonexistent/credentials',

@@ -6,7 +6,7 @@ import type { Resource } from '../template/deployment.js';
 import type { LocalOptions } from '../types.js';
 import { type CodeProps, codeFolder, type Entry, findEntry, layerModuleFolders } from './code.js';
 import { createSlots, type InvocationOutcome, retryThrottled } from './concurrency.js';
-import { type Execution, type ExecutionOptions, prepareExecution } from './environment.js';
+import { type Execution, type ExecutionOptions, linkSdk, prepareExecution } from './environment.js';
 import { createPool, type Pool } from './pool.js';
 
 const DEFAULT_CONCURRENCY = 10;
@@ -75,6 +75,7 @@ export async function createFunctions(runtime: Runtime, options: FunctionOptions
   const reservedInAll = resources.reduce((sum, { props }) => sum + (props.ReservedConcurrentExecutions ?? 0), 0);
   const unreserved = createSlots(accountConcurrency - reservedInAll, 'ConcurrentInvocationLimitExceeded');
   const script = await scriptPath('functions/worker', runtime.scratch);
+  linkSdk(runtime.scratch, options.cwd);
   const invocations = createActivity();
   const stopping = new AbortController();
   const { signal } = stopping;

@@ -28,9 +28,9 @@ export function createPool(spec: SandboxSpec, concurrency: number): Pool {
   const idle: { sandbox: Sandbox; reaper: NodeJS.Timeout }[] = [];
   let stopped = false;
 
-  function rest(sandbox: Sandbox): void {
+  function returnToPool(sandbox: Sandbox): void {
     if (sandbox.isAlive()) {
-      // The newest is used first, so the one that has rested longest is at the front.
+      // The newest is used first, so the one that has been idle longest is at the front.
       const reaper = setTimeout(() => idle.shift()?.sandbox.kill('Idle'), IDLE_MS);
       idle.push({ sandbox, reaper });
     }
@@ -41,10 +41,10 @@ export function createPool(spec: SandboxSpec, concurrency: number): Pool {
     running.add(sandbox);
     job.resolve(job.signal?.aborted ? failure('Dropped', 'The caller has gone') : await sandbox.invoke(job.payload));
     running.delete(sandbox);
-    rest(sandbox);
+    returnToPool(sandbox);
   }
 
-  async function grow(): Promise<void> {
+  async function startWorker(): Promise<void> {
     let sandbox: Sandbox;
     try {
       sandbox = startSandbox(spec);
@@ -57,7 +57,7 @@ export function createPool(spec: SandboxSpec, concurrency: number): Pool {
     const failed = await sandbox.started;
     starting.delete(sandbox);
     if (failed) waiting.shift()?.resolve(failed);
-    rest(sandbox);
+    returnToPool(sandbox);
   }
 
   function dispatch(): void {
@@ -65,7 +65,7 @@ export function createPool(spec: SandboxSpec, concurrency: number): Pool {
       clearTimeout(idle.pop()?.reaper);
       if (free.sandbox.isAlive()) void run(free.sandbox, waiting.shift() ?? job);
     }
-    while (starting.size < Math.min(waiting.length, MAX_COLD_STARTS, concurrency - running.size)) void grow();
+    while (starting.size < Math.min(waiting.length, MAX_COLD_STARTS, concurrency - running.size)) void startWorker();
   }
 
   return {

@@ -7,9 +7,9 @@ import type { Runtime } from '../runtime.js';
 import type { Resource } from '../template/deployment.js';
 import type { ResourcePolicies } from '../template/policies.js';
 import { type CorsConfiguration, checkCors, isPreflight, withCors } from './cors.js';
-import { type Route, readRoutes } from './definition.js';
 import { toEvent, toReply } from './payload.js';
-import { createRouter } from './routes.js';
+import { type Route, readRoutes } from './read-routes.js';
+import { createRouter } from './router.js';
 import type { Tokens } from './tokens.js';
 
 const MAX_BODY_BYTES = 10_485_760;

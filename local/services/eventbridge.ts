@@ -123,7 +123,7 @@ export async function startEventBridge(
     }
     return {
       resource: busNameOf(entries[0]?.EventBusName),
-      needs: entries.map(({ EventBusName: bus = 'default', Source = '', DetailType = '' }) => ({
+      permissions: entries.map(({ EventBusName: bus = 'default', Source = '', DetailType = '' }) => ({
         action: 'events:PutEvents',
         arn: bus.startsWith('arn:') ? bus : arnOf(deployment, 'events', `event-bus/${bus}`),
         context: { 'events:source': Source, 'events:detail-type': DetailType },

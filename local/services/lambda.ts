@@ -43,7 +43,7 @@ export function createLambda({ deployment, background }: Runtime, functions: Fun
     const target = functions.find(reference);
     return {
       resource: target?.name ?? reference,
-      needs: [{ action: 'lambda:InvokeFunction', arn }],
+      permissions: [{ action: 'lambda:InvokeFunction', arn }],
       async run(): Promise<Reply> {
         if (!target) throw new ServiceError('ResourceNotFoundException', `Function not found: ${arn}`, 404);
         return invoke(target, http.headers['x-amz-invocation-type'], body);

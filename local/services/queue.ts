@@ -33,7 +33,7 @@ export interface Queue extends Resource<QueueProps> {
   messages(): QueueMessage[];
   consume(consumer: Consumer): void;
   /** Starts the deliveries that are due. */
-  pump(): void;
+  deliverDue(): void;
   hold(): () => void;
   deliver(id: string): Promise<void>;
   stop(): void;
@@ -65,7 +65,7 @@ export async function openQueue(
   async function adopt(message: Message): Promise<void> {
     await store.put(message.id, message);
     messages.set(message.id, message);
-    pump();
+    deliverDue();
   }
 
   async function redrive(message: Message, target: Queue): Promise<void> {
@@ -89,7 +89,7 @@ export async function openQueue(
       await Promise.all(failed.map((message) => store.put(message.id, message)));
     } finally {
       deliveries -= 1;
-      pump();
+      deliverDue();
     }
   }
 
@@ -106,11 +106,11 @@ export async function openQueue(
         inBackground(redrive(message, deadLetterQueue));
       } else if (batch.push(message) === limit) break;
     }
-    if (batch.length === 0 && messages.size > 0) timer = setTimeout(pump, Math.min(waitMs, MAX_TIMER_MS));
+    if (batch.length === 0 && messages.size > 0) timer = setTimeout(deliverDue, Math.min(waitMs, MAX_TIMER_MS));
     return batch;
   }
 
-  function pump(): void {
+  function deliverDue(): void {
     clearTimeout(timer);
     while (consumer && holds.size === 0 && deliveries < consumer.concurrency) {
       const batch = takeDue(consumer.batchSize);
@@ -122,7 +122,7 @@ export async function openQueue(
   return {
     ...resource,
     adopt,
-    pump,
+    deliverDue,
     async send(body, delaySeconds = DelaySeconds): Promise<Message> {
       const sentAt = clock.now();
       const message = { id: randomUUID(), body, sentAt, visibleAt: sentAt + delaySeconds * 1000, receiveCount: 0 };
@@ -133,14 +133,14 @@ export async function openQueue(
       [...messages.values()].map(({ id, body, receiveCount, visibleAt }) => ({ id, body, receiveCount, visibleAt })),
     consume(next): void {
       consumer = next;
-      pump();
+      deliverDue();
     },
     hold(): () => void {
       const hold = Symbol();
       holds.add(hold);
       return (): void => {
         holds.delete(hold);
-        pump();
+        deliverDue();
       };
     },
     async deliver(id): Promise<void> {

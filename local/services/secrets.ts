@@ -23,7 +23,7 @@ export function createSecretsManager({ deployment, endpoints }: Runtime, given: 
     const secret = secrets.find(({ arn, partialArn, name }) => [arn, partialArn, name].includes(id));
     return {
       resource: secret?.name ?? id,
-      needs: [{ action: 'secretsmanager:GetSecretValue', arn: secret?.arn ?? arnFor(id) }],
+      permissions: [{ action: 'secretsmanager:GetSecretValue', arn: secret?.arn ?? arnFor(id) }],
       async run(): Promise<Reply> {
         if (secret?.value === undefined) {
           throw new ServiceError(

@@ -14,7 +14,7 @@ export class ServiceError extends Error {
   }
 }
 
-export interface Need {
+export interface Permission {
   action: string;
   arn: string;
   context?: Record<string, string>;
@@ -23,7 +23,7 @@ export interface Need {
 /** A request that has been understood, but not yet authorized or carried out. */
 export interface PlannedCall {
   resource: string;
-  needs: Need[];
+  permissions: Permission[];
   /** What the call is billed for, once it has run. */
   meter?: Pick<AwsCall, 'writeUnits'>;
   run(): Promise<Reply>;

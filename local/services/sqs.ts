@@ -63,7 +63,7 @@ export function createSqs(queues: Queue[]): Service {
     if (!queue) throw new ServiceError('QueueDoesNotExist', 'The specified queue does not exist.');
     return {
       resource: queue.name,
-      needs: [{ action: 'sqs:SendMessage', arn: queue.arn }],
+      permissions: [{ action: 'sqs:SendMessage', arn: queue.arn }],
       run: (): Promise<Reply> => sendMessage(queue, input),
     };
   };

@@ -38,6 +38,10 @@ const stack = useStack({
     addFunction('Run', RUN, { environment: { GREETING: 'hello' } });
     addFunction('Brief', RUN, { timeout: Duration.seconds(1) });
     addFunction('InlineModule', 'export const handler = async () => "ran";');
+    addFunction(
+      'ModuleWithSdk',
+      'import { S3 } from "@aws-sdk/client-s3"; export const handler = async () => S3 && "ran";',
+    );
     const callback = 'exports.handler = (event, context, done) => { setTimeout(done, 1, null, "ran"); };';
     addFunction('Callback', callback, { runtime: Runtime.NODEJS_22_X });
     addFunction('LateCallback', callback);
@@ -50,9 +54,12 @@ const stack = useStack({
 
 const run = (code, name = 'Run') => stack.invoke(name, { code });
 
-test.each(['InlineModule', 'Callback', 'AssetModule', 'AssetScript'])('runs the code of %s', async (name) => {
-  expect(await stack.invoke(name)).toBe('ran');
-});
+test.each(['InlineModule', 'ModuleWithSdk', 'Callback', 'AssetModule', 'AssetScript'])(
+  'runs the code of %s',
+  async (name) => {
+    expect(await stack.invoke(name)).toBe('ran');
+  },
+);
 
 test.each([
   ['Broken', 'bad start'],

@@ -18,6 +18,7 @@ const stack = useStack({
   accountMemoryMb: 512,
   defineStack: ownStack((scope) => ({
     maxMemory: Size.mebibytes(512),
+    completionConcurrency: 2,
     createsPerMinute: 0,
     policy: inlineFunction(scope, 'Policy', POLICY),
   })),

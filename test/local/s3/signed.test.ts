@@ -5,7 +5,7 @@ import { PutObjectCommand } from '@aws-sdk/client-s3';
 import { createPresignedPost } from '@aws-sdk/s3-presigned-post';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { afterEach, describe, expect, test } from 'vitest';
-import { allow, Bucket, digest, newKey, ORIGIN, outcome, useS3 } from './s3-support.js';
+import { allow, Bucket, digest, newKey, ORIGIN, outcome, useS3 } from './support.js';
 
 const s3 = useS3();
 const SHA256 = 'x-amz-checksum-sha256';

@@ -12,7 +12,7 @@ import {
 } from '../aws/types.js';
 import { type Handler, isOwnRequest, jsonReply, parseObject, type Reply, readBody, send } from '../http.js';
 import type { Runtime } from '../runtime.js';
-import { type Need, notImplemented, type PlannedCall, type Service, ServiceError } from './service.js';
+import { notImplemented, type Permission, type PlannedCall, type Service, ServiceError } from './service.js';
 
 const MAX_REQUEST_BYTES = 16_777_216;
 const INITIATE_AUTH = 'AWSCognitoIdentityProviderService.InitiateAuth';
@@ -49,13 +49,13 @@ function errorReply(error: unknown): Reply {
   return jsonReply(error.status, { __type: error.code, message: error.message }, { 'x-amzn-errortype': error.code });
 }
 
-function denial(service: ServiceName, { name }: Principal, { action, arn }: Need): Reply {
+function denial(service: ServiceName, { name }: Principal, { action, arn }: Permission): Reply {
   const message = `${name} is not authorized to perform: ${action} on resource: ${arn}`;
   const status = service === 'lambda' || service === 'sqs' ? 403 : 400;
   return errorReply(new ServiceError(service === 'sqs' ? 'AccessDenied' : 'AccessDeniedException', message, status));
 }
 
-async function carryOut(call: PlannedCall, fault: Fault | undefined): Promise<Reply> {
+async function runWithFault(call: PlannedCall, fault: Fault | undefined): Promise<Reply> {
   const failing = failingEntries(fault);
   if (failing > 0 && call.failInside) return call.failInside(failing).catch(errorReply);
   if (fault === 'error' || failing > 0) {
@@ -83,9 +83,9 @@ export function createServicesHandler({ deployment, clock }: Runtime, parts: End
     const call = parts.services[service]({ operation, input, body, http });
     const request = { service, operation, caller: principal.name, presigned: false, resource: call.resource };
 
-    const unmet = call.needs.find(({ action, arn, context }) => !isAllowed(principal, action, arn, context));
-    const fault = unmet ? undefined : await hooks.before(request);
-    const reply = unmet ? denial(service, principal, unmet) : await carryOut(call, fault);
+    const missing = call.permissions.find(({ action, arn, context }) => !isAllowed(principal, action, arn, context));
+    const fault = missing ? undefined : await hooks.before(request);
+    const reply = missing ? denial(service, principal, missing) : await runWithFault(call, fault);
     hooks.after({ ...request, ...call.meter, status: reply.status, bytesRead: 0 });
     if (fault === 'kill') await hooks.kill(principal.accessKeyId);
     return fault === 'kill' || fault === 'lose-answer' ? undefined : reply;

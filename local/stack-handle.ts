@@ -49,13 +49,13 @@ export function createHandle(runtime: Runtime, cloud: Cloud, lifecycle: Lifecycl
     return queue;
   }
 
-  function pumpQueues(): void {
-    for (const queue of queues) queue.pump();
+  function deliverDueMessages(): void {
+    for (const queue of queues) queue.deliverDue();
   }
 
-  /** Pumping first catches a message that is due while its timer has yet to fire. */
+  /** Delivering first catches a message that is due while its timer has yet to fire. */
   async function waitFor(...activities: Activity[]): Promise<void> {
-    for (pumpQueues(); activities.some((activity) => activity.isBusy()); pumpQueues()) {
+    for (deliverDueMessages(); activities.some((activity) => activity.isBusy()); deliverDueMessages()) {
       await Promise.all(activities.map((activity) => activity.settled()));
     }
   }
@@ -97,7 +97,7 @@ export function createHandle(runtime: Runtime, cloud: Cloud, lifecycle: Lifecycl
     now: clock.now,
     advanceClock(ms): void {
       clock.advance(ms);
-      pumpQueues();
+      deliverDueMessages();
     },
     async sendToQueue(body): Promise<void> {
       await workQueue().send(typeof body === 'string' ? body : JSON.stringify(body));

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Bucket, clientOf, digest, outcome, startS3 } from './s3-support.js';
+import { Bucket, clientOf, digest, outcome, startS3 } from './support.js';
 
 async function newFolder() {
   const folder = await mkdtemp(join(tmpdir(), 'local-s3-'));
@@ -60,7 +60,7 @@ test('finishes a complete that died before it removed its upload', async () => {
 
 test('loses no acknowledged write to SIGKILL, and leaves no garbage', async () => {
   const dataDir = await newFolder();
-  const child = fork(join(import.meta.dirname, 's3-process.ts'), [dataDir], { execArgv: ['--import', 'tsx'] });
+  const child = fork(join(import.meta.dirname, 'server-process.ts'), [dataDir], { execArgv: ['--import', 'tsx'] });
   onTestFinished(() => void child.kill('SIGKILL'));
   const [{ endpoint, credentials }] = await once(child, 'message');
   const client = clientOf(endpoint, credentials);

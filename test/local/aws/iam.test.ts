@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isAllowed } from '../../local/aws/iam.js';
+import { isAllowed } from '../../../local/aws/iam.js';
 
 const role = (...statements) => ({ name: 'role', accessKeyId: 'id', secretAccessKey: 'secret', statements });
 const everything = { Effect: 'Allow', Action: '*', Resource: '*' };

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { S3 } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll } from 'vitest';
-import { createS3Handler } from '../../local/s3/index.js';
+import { createS3Handler } from '../../../local/s3/index.js';
 
 export const Bucket = 'plain';
 export const KMS_BUCKET = 'encrypted';

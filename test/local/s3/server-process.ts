@@ -1,6 +1,6 @@
 // A local S3 in a process of its own, for a test to kill.
 import { createServer } from 'node:http';
-import { createS3Handler } from '../../local/s3/index.js';
+import { createS3Handler } from '../../../local/s3/index.js';
 
 const credentials = { accessKeyId: 'KEY', secretAccessKey: 'secret' };
 const handler = await createS3Handler({

@@ -1,7 +1,7 @@
 import { paginateListObjectsV2 } from '@aws-sdk/client-s3';
 import pLimit from 'p-limit';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { Bucket, outcome, useS3 } from './s3-support.js';
+import { Bucket, outcome, useS3 } from './support.js';
 
 const s3 = useS3({ minPartSize: 1 });
 const limit = pLimit(8);

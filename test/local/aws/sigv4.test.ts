@@ -2,7 +2,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { SignatureV4 } from '@smithy/signature-v4';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { AuthError, authenticate } from '../../local/aws/sigv4.js';
+import { AuthError, authenticate } from '../../../local/aws/sigv4.js';
 
 const now = Date.UTC(2026, 0, 31, 23, 59, 30);
 const principal = {

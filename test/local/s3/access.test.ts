@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, test } from 'vitest';
-import { allow, Bucket, digest, KMS_BUCKET, KMS_KEY, newKey, outcome, region, useS3 } from './s3-support.js';
+import { allow, Bucket, digest, KMS_BUCKET, KMS_KEY, newKey, outcome, region, useS3 } from './support.js';
 
 const s3 = useS3({ minPartSize: 1 });
 

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
-import { Bucket, digest, newKey, outcome, useS3 } from './s3-support.js';
+import { Bucket, digest, newKey, outcome, useS3 } from './support.js';
 
 const s3 = useS3({ minPartSize: 4 });
 

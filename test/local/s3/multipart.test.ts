@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { Bucket, digest, KMS_BUCKET, newKey, outcome, useS3 } from './s3-support.js';
+import { Bucket, digest, KMS_BUCKET, newKey, outcome, useS3 } from './support.js';
 
 const s3 = useS3({ minPartSize: 4 });
 const BODIES = ['0123', '4567', '89'];
