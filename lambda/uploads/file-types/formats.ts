@@ -19,41 +19,60 @@ function impliedContainer(type: string): string | undefined {
   return type.startsWith('text/') && type !== 'text/plain' ? 'text/plain' : undefined;
 }
 
-const byName = new Map<string, Format>();
-const byExtension = new Map<string, Format[]>();
-const registeredAliases = new Set<string>();
+interface Index {
+  byName: Map<string, Format>;
+  byExtension: Map<string, Format[]>;
+  registeredAliases: Set<string>;
+}
 
-for (const row of FORMAT_TABLE.split('\n')) {
-  const [name = '', extensions = '', container, aliases] = row.split('|');
-  const type = name.replace('!', '');
-  const format: Format = {
-    type,
-    extensions: [],
-    container: container || impliedContainer(type),
-    isDetected: name !== type,
-  };
-  byName.set(type, format);
-  for (const alias of aliases?.split(' ') ?? []) {
-    byName.set(alias.replace('=', ''), format);
-    if (alias.startsWith('=')) registeredAliases.add(alias.slice(1));
+function readTable(): Index {
+  const byName = new Map<string, Format>();
+  const byExtension = new Map<string, Format[]>();
+  const registeredAliases = new Set<string>();
+  for (const row of FORMAT_TABLE.split('\n')) {
+    const [name = '', extensions = '', container, aliases] = row.split('|');
+    const type = name.replace('!', '');
+    const format: Format = {
+      type,
+      extensions: [],
+      container: container || impliedContainer(type),
+      isDetected: name !== type,
+    };
+    byName.set(type, format);
+    for (const alias of aliases?.split(' ') ?? []) {
+      byName.set(alias.replace('=', ''), format);
+      if (alias.startsWith('=')) registeredAliases.add(alias.slice(1));
+    }
+    for (const listed of extensions.split(' ').filter(Boolean)) {
+      const extension = listed.replace('?', '');
+      const others = byExtension.get(extension) ?? [];
+      format.extensions.push(extension);
+      byExtension.set(extension, extension === listed ? [format, ...others] : [...others, format]);
+    }
   }
-  for (const listed of extensions.split(' ').filter(Boolean)) {
-    const extension = listed.replace('?', '');
-    const others = byExtension.get(extension) ?? [];
-    format.extensions.push(extension);
-    byExtension.set(extension, extension === listed ? [format, ...others] : [...others, format]);
-  }
+  return { byName, byExtension, registeredAliases };
+}
+
+let built: Index | undefined;
+
+/** Built on first use, so that a function that never asks pays nothing at a cold start. */
+function index(): Index {
+  built ??= readTable();
+  return built;
 }
 
 /** Programs make up names from an extension, as in `video/mov` and `application/x-docx`. */
 function formatOfMadeUpName(type: string): Format | undefined {
   const [family, subtype = ''] = type.split('/');
-  return byExtension.get(subtype.replace(/^x-/, ''))?.find((format) => format.type.startsWith(`${family}/`));
+  return index()
+    .byExtension.get(subtype.replace(/^x-/, ''))
+    ?.find((format) => format.type.startsWith(`${family}/`));
 }
 
 /** The format that a content type names. A type that is not in the table is a format of its own. */
 export function formatOf(contentType: string): Format {
   const type = essenceOf(contentType);
+  const { byName } = index();
   const known = byName.get(type) ?? byName.get(type.replace('/x-', '/')) ?? formatOfMadeUpName(type);
   return known ?? { type, extensions: [], container: impliedContainer(type), isDetected: false };
 }
@@ -61,7 +80,7 @@ export function formatOf(contentType: string): Format {
 /** The formats that a file of this name may be in, the likeliest first. */
 export function formatsOfName(filename: string): Format[] {
   const extension = /\.([^.]+)$/.exec(baseName(filename))?.[1];
-  return byExtension.get(extension?.trim().toLowerCase() ?? '') ?? [];
+  return index().byExtension.get(extension?.trim().toLowerCase() ?? '') ?? [];
 }
 
 /** The format, then its container, and so on outwards. */
@@ -73,6 +92,7 @@ export function withContainers(format: Format): Format[] {
 export function standardName(contentType: string, filename: string): string {
   const type = essenceOf(contentType);
   const format = formatOf(type);
+  const { byName, registeredAliases } = index();
   // A name that only looks made up may be somebody's own, so the file's name has to agree.
   const isAlias = byName.has(type) ? !registeredAliases.has(type) : formatsOfName(filename).includes(format);
   return isAlias ? format.type + contentType.slice(type.length) : contentType;

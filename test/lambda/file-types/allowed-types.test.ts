@@ -65,6 +65,21 @@ describe('allowedTypes', () => {
     expect([await finish('image.jpg'), await finish('image.png')]).toEqual([200, 415]);
   });
 
+  it.each(['image/*', '*/*', 'multipart/form-data'])(
+    "lets the name decide for a form's photo labelled %s",
+    async (type) => {
+      const { endpoint, token } = await signIn(stack);
+      const body = new FormData();
+      body.append('file', new Blob([SAMPLES['image.jpg']], { type }), 'photo.jpg');
+      const answer = await fetch(`${endpoint}/form`, {
+        method: 'POST',
+        headers: { authorization: `Bearer ${token}` },
+        body,
+      });
+      expect(await answer.json()).toMatchObject({ status: 'ready', contentType: 'image/jpeg' });
+    },
+  );
+
   it('shows a file inline that was declared under an alias', async () => {
     const { url } = await (await signIn(stack)).upload(SAMPLES['image.jpg'], {
       filename: 'a',
