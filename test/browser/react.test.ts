@@ -21,6 +21,7 @@ const kinds = {
 const stack = useStack({ context: { kinds: JSON.stringify(kinds), defaultKind: 'any', createsPerMinute: '0' } });
 const browser = useBrowser();
 const csv = (name) => ({ name, mimeType: 'application/vnd.ms-excel', buffer: Buffer.from('a,b\n1,2\n') });
+const UNAVAILABLE = { status: 503, headers: { 'access-control-expose-headers': 'etag, retry-after' } };
 
 function twoPartFile() {
   const bytes = randomBytes(9 * MiB);
@@ -274,7 +275,7 @@ describe('an upload under way', () => {
     await show({ retries: 0 });
     await choose(path);
     await eventually(proxy.storedParts).toEqual([1]);
-    second.release({ status: 503 });
+    second.release(UNAVAILABLE);
     await eventually(rows).toEqual(['video.bin failed']);
     await choose(path);
     await eventually(rows).toEqual(['video.bin ready']);
@@ -283,7 +284,7 @@ describe('an upload under way', () => {
 
   it('holds the form back after a failure, until it is retried', async () => {
     const { proxy, show, choose, button, rows, seen } = await open();
-    proxy.fault = (request) => (isSend(request) ? { status: 503 } : undefined);
+    proxy.fault = (request) => (isSend(request) ? UNAVAILABLE : undefined);
     await show({ retries: 0 });
     await choose(text('a.txt'));
     await eventually(rows).toEqual(['a.txt failed']);
