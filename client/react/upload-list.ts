@@ -21,8 +21,8 @@ export function isUnfinished({ status }: UploadFile): boolean {
   return status !== 'ready' && status !== 'failed';
 }
 
-function identify({ name, file }: ChosenFile): string {
-  return `${file.size} ${file.lastModified} ${name}`;
+function isSameFile(a: ChosenFile, b: ChosenFile): boolean {
+  return a.name === b.name && a.file.size === b.file.size && a.file.lastModified === b.file.lastModified;
 }
 
 /** Only a file that the service would remove anyway: any other may be in use by the application. */
@@ -101,6 +101,8 @@ export function createUploadList(): UploadList {
     async function send(): Promise<void> {
       try {
         const kindLimits = await connection.loadLimits();
+        // A task for each file: reading `size` blocks on the disk, and a thousand in a row would freeze the page.
+        await new Promise((resolve) => setTimeout(resolve));
         if (!files.has(key)) return;
         admit(kindLimits);
         task?.retry();
@@ -154,10 +156,10 @@ export function createUploadList(): UploadList {
       return () => setListener();
     },
     add(chosen, connection) {
-      const listed = new Map([...files.values()].map((file) => [identify(file), file]));
+      const listed = [...files.values()];
       const firstKey = lastKey + 1;
       for (const one of chosen) {
-        const same = listed.get(identify(one));
+        const same = listed.find((other) => isSameFile(one, other));
         // Not cancelled, since the new upload resumes from what the failed one stored.
         if (same?.error) files.delete(same.key);
         if (!same || same.error) addFile(one, connection, firstKey);
