@@ -6,6 +6,7 @@ import { measureCost } from './measures/cost.js';
 import { measureFunctions } from './measures/functions.js';
 import { measureMemory } from './measures/memory.js';
 import { measureSigning } from './measures/signing.js';
+import { measureStreamMemory } from './measures/stream-memory.js';
 import { CASES, DEFAULT_RUNS, jsonRow, race, tableRow } from './race.js';
 import { table } from './report.js';
 import { CLIENTS } from './rig/clients.js';
@@ -16,6 +17,7 @@ const MEASURES = {
   functions: measureFunctions,
   'client-size': measureClientSize,
   memory: measureMemory,
+  'stream-memory': measureStreamMemory,
   cost: measureCost,
 };
 

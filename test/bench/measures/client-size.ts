@@ -1,15 +1,23 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { CLIENTS, entryOf, ROOT } from '../rig/clients.js';
+import { CLIENTS, ROOT } from '../rig/clients.js';
 import { chunksOf } from './chunks.js';
 
-/** What the benchmark's page of each client loads, which is the library and a few lines to call it. */
+const UPPY = "export { default } from '@uppy/core'; export { default as AwsS3 } from '@uppy/aws-s3';";
+const IMPORTS = {
+  ours: "export * from '../../client/index.js';",
+  uppy5: UPPY,
+  uppy6: UPPY,
+  tus: "export { Upload } from 'tus-js-client';",
+};
+
+/** What a page loads at once when it imports the client. */
 async function sizeOf(name: string) {
   const { metafile, outputFiles } = await build({
     ...CLIENTS[name].build,
     absWorkingDir: ROOT,
-    entryPoints: { page: entryOf(name) },
+    stdin: { contents: IMPORTS[name], resolveDir: join(ROOT, 'test/bench') },
     outdir: 'out',
     bundle: true,
     splitting: true,
@@ -18,10 +26,10 @@ async function sizeOf(name: string) {
     metafile: true,
     write: false,
   });
-  const files = chunksOf(metafile, 'out/page.js').map(
+  const files = chunksOf(metafile, 'out/stdin.js').map(
     (chunk) => outputFiles.find(({ path }) => path === join(ROOT, chunk)).contents,
   );
-  const kB = (sizes: number[]) => (sizes.reduce((sum, size) => sum + size) / 1000).toFixed(1);
+  const kB = (sizes: number[]) => (sizes.reduce((sum, size) => sum + size) / 1000).toFixed(2);
   return {
     Client: name,
     'Minified, kB': kB(files.map((file) => file.length)),
@@ -30,6 +38,5 @@ async function sizeOf(name: string) {
 }
 
 export function measureClientSize() {
-  const inChromium = Object.keys(CLIENTS).filter((name) => CLIENTS[name].runsIn === 'chromium' && name !== 'tus-ours');
-  return Promise.all(inChromium.map(sizeOf));
+  return Promise.all(Object.keys(IMPORTS).map(sizeOf));
 }

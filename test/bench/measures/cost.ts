@@ -1,7 +1,5 @@
-import { DynamoDBClient, paginateScan } from '@aws-sdk/client-dynamodb';
-import { unmarshall } from '@aws-sdk/util-dynamodb';
 import type { AwsCall } from '../../../local/aws/types.js';
-import { GiB, KiB, MiB } from '../../../protocol/limits.js';
+import { GiB, MiB } from '../../../protocol/limits.js';
 import { SMALL_FILE_BYTES } from '../race.js';
 import { progress, type Row } from '../report.js';
 import type { Rig } from '../rig/index.js';
@@ -31,19 +29,8 @@ const UPLOADS = {
   '10 GiB': { size: 10 * GiB, count: 1 },
 };
 
-/** As JSON, which is a little more than DynamoDB counts. */
-async function largestRecordBytes({ dynamoDb: { endpoint, region, table, ...credentials } }: Rig) {
-  const client = new DynamoDBClient({ endpoint, region, credentials });
-  let largest = 0;
-  for await (const { Items } of paginateScan({ client }, { TableName: table })) {
-    for (const item of Items) largest = Math.max(largest, JSON.stringify(unmarshall(item)).length);
-  }
-  client.destroy();
-  return largest;
-}
-
 /** In millionths of a dollar. */
-function priceOf({ service, operation }: AwsCall, recordBytes: number) {
+function priceOf({ service, operation, writeUnits }: AwsCall, keysPerBatch: number) {
   if (service === 'events') return PRICES.event;
   // Sent, received and deleted.
   if (service === 'sqs') return 3 * PRICES.sqsRequest;
@@ -52,9 +39,8 @@ function priceOf({ service, operation }: AwsCall, recordBytes: number) {
     return READS_ON_S3.includes(operation) ? PRICES.s3Read : PRICES.s3Write;
   }
   if (operation === 'GetItem') return PRICES.readUnit;
-  if (operation === 'UpdateItem') return PRICES.writeUnit;
-  // The table and the owner's index hold the whole record; the two indexes of keys take two writes between them.
-  if (operation === 'PutItem') return (2 * Math.ceil(recordBytes / KiB) + 2) * PRICES.writeUnit;
+  if (operation === 'BatchGetItem') return keysPerBatch * PRICES.readUnit;
+  if (writeUnits) return writeUnits * PRICES.writeUnit;
   throw new Error(`No price is known for ${operation} of ${service}`);
 }
 
@@ -66,11 +52,10 @@ export async function measureCost(rig: Rig) {
 
   for (const [name, { size, count }] of Object.entries(UPLOADS)) {
     const outcome = await rig.run('ours-node', rig.sample(size, count), { profile: UNSHAPED });
-    const { apiCalls } = outcome;
-    // The admin's call is this file's own look at the table.
-    const awsCalls = outcome.awsCalls.filter(({ caller }) => caller !== 'admin');
-    const recordBytes = await largestRecordBytes(rig);
-    progress(`cost, ${name}: ${awsCalls.length} AWS calls, records of up to ${recordBytes} bytes`);
+    const { apiCalls, awsCalls } = outcome;
+    // A call's keys are not reported. Create and complete each read a file's record once.
+    const keysPerBatch = (2 * count) / awsCalls.filter(({ operation }) => operation === 'BatchGetItem').length;
+    progress(`cost, ${name}: ${awsCalls.length} AWS calls`);
     const labels = awsCalls.map(({ service, operation }) => `${service} ${operation}`);
     for (const label of new Set(['API calls', ...labels])) {
       const calls = label === 'API calls' ? apiCalls : labels.filter((other) => other === label).length;
@@ -84,7 +69,7 @@ export async function measureCost(rig: Rig) {
     const invocations = apiCalls + awsCalls.filter(({ service }) => service === 'sqs').length;
     const gbSeconds = awsCalls.filter(({ presigned }) => !presigned).length * ASSUMED_CALL_SECONDS;
     const compute = apiCalls * PRICES.apiCall + invocations * PRICES.invocation + gbSeconds * PRICES.gbSecond;
-    const millionths = awsCalls.reduce((sum, call) => sum + priceOf(call, recordBytes), compute);
+    const millionths = awsCalls.reduce((sum, call) => sum + priceOf(call, keysPerBatch), compute);
     totals[name] = (millionths / count / 1000).toPrecision(3);
   }
   return [...[...rows.keys()].sort().map((label) => rows.get(label)), totals];

@@ -66,7 +66,7 @@ export async function startRig() {
   process.once('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
   const stack = startChild(new URL('../servers/stack.ts', import.meta.url));
   const peers = startChild(new URL('../servers/peers.ts', import.meta.url));
-  const { apiUrl, streamUrl, s3, dynamoDb } = await stack.call('start', join(scratch, 'data'));
+  const { apiUrl, streamUrl, s3 } = await stack.call('start', join(scratch, 'data'));
   const { companionUrl, tusUrl } = await peers.call('start', s3, scratch);
   const bucketPorts = [s3.endpoint, s3.alternateEndpoint].map(portOf);
   const link = await startLink([...[apiUrl, streamUrl, companionUrl, tusUrl].map(portOf), ...bucketPorts]);
@@ -76,7 +76,7 @@ export async function startRig() {
     const addresses = { apiUrl, companionUrl, tusUrl, s3, token: await stack.call('token', randomUUID()) };
     const requests = profile ? link.reset(profile) : [];
     // lib-storage has no server: its calls come over the link.
-    await stack.call('delay', profile && client !== 'lib-storage' ? AWS_DELAYS_MS : {});
+    await stack.call('delay', profile?.roundTripMs && client !== 'lib-storage' ? AWS_DELAYS_MS : {});
     const uploader = await openClient(client, profile ? link.detours : {}, scratch);
     const stopWatching = await watch?.(uploader);
     const { startedAt, doneAts } = await inTime(client, uploader.upload(sample.paths, addresses)).finally(() => {
@@ -105,7 +105,6 @@ export async function startRig() {
   return {
     run,
     scratch,
-    dynamoDb,
     sample: sampleMaker(scratch),
     environmentOf: (id: string): Promise<Record<string, string>> => stack.call('environment', id),
     async stop() {

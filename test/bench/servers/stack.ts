@@ -19,7 +19,7 @@ answerParent(
         presigned || !delaysMs[service] ? undefined : sleep(delaysMs[service], undefined),
       );
       stack.onCall((call) => calls.push({ ...call, at: Date.now() }));
-      return { apiUrl: stack.apiUrl, streamUrl: stack.outputs.StreamUrl, s3: stack.s3, dynamoDb: stack.dynamoDb };
+      return { apiUrl: stack.apiUrl, streamUrl: stack.outputs.StreamUrl, s3: stack.s3 };
     },
     delay(next: typeof delaysMs) {
       delaysMs = next;
