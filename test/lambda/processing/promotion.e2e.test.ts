@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { MiB } from '../../../protocol/index.js';
 import { download, send, sha256, signIn } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';
-import { itNeeds } from '../../support/ceph-gaps.js';
 import { useStack } from '../../support/stack.js';
+import { itNeeds } from '../../support/store-gaps.js';
 import { eventsOf, intercepting } from '../../support/watch.js';
 
 const stack = useStack({ context: { quota: '1GB' } });

@@ -3,7 +3,7 @@ import { beforeEach, describe, expect, it } from 'vitest';
 import { MiB } from '../../../protocol/index.js';
 import { download, sha256, split } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';
-import { itNeeds } from '../../support/ceph-gaps.js';
+import { itNeeds } from '../../support/store-gaps.js';
 import { callsDuring, intercepting } from '../../support/watch.js';
 import { idOf } from './tus-support.js';
 import { useWayIn, WAYS_IN } from './ways-in.js';

@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { MiB } from '../../../protocol/index.js';
 import { composite, download, send, sha256, signIn } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';
-import { itNeeds } from '../../support/ceph-gaps.js';
 import { useStack } from '../../support/stack.js';
+import { itNeeds } from '../../support/store-gaps.js';
 
 const P = 5 * MiB;
 
