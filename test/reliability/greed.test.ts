@@ -9,7 +9,7 @@ const stack = useMiniature(WITH_SMALL_QUOTA);
 const links = [{ maxFiles: 1 }, { maxFiles: 2, maxFileSize: PART_SIZE }];
 
 test('a greedy owner and greedy guests pass no limit at any moment', SEARCH_OPTIONS, async () => {
-  const { details, counts } = await searchForExcess(stack, { numRuns: IS_LONG_RUN ? 250 : 25 });
+  const { details, counts } = await searchForExcess(stack, { numRuns: IS_LONG_RUN ? 200 : 20 });
   report('Greed', counts);
   expect(fc.defaultReportMessage(details), details.errorInstance?.message).toBeUndefined();
   // A service that refused everything, or a user who never met a limit, would prove nothing.

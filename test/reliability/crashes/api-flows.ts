@@ -4,7 +4,8 @@ import { expectStatus, finish, LARGE, MEDIUM, partsDigest, SMALL, stage, staged,
 
 /*
  * A flow is `prepare`, which meets no fault, and `run`, every AWS call of which is broken in turn. `shows` names
- * calls that a run must make, in proof that it takes the path that it is named for.
+ * calls that a run must make, in proof that it takes the path that it is named for. `skips` matches calls that
+ * another flow breaks, and `varies` those that a run may do without, depending on how its parallel work falls.
  */
 
 /** Most of the time that a function on the queue has. */
@@ -63,6 +64,8 @@ export const API_FLOWS = [
   {
     name: 'batch',
     shows: ['Complete CopyObject #2'],
+    // Reads, events and deletions that come at the same time are combined.
+    varies: /(BatchGetItem|PutEvents|DeleteObject) #(?!1$)|DeleteObjects? #1/,
     async run(user) {
       const files = [user.newFile(SMALL), user.newFile(SMALL)];
       const batch = async (path, uploads) => {

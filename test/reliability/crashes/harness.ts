@@ -63,20 +63,23 @@ async function runCase(stack, flow, truth, { point, way } = {}) {
     stop();
     stopSkipping?.();
   }
-  if (point && !broken) faults.push('the call was never made');
-  const isOurs = point && !point.startsWith('client');
+  if (point && !broken && !flow.varies?.test(point)) faults.push('the call was never made');
+  const isOurs = broken && !point.startsWith('client');
   // Nothing is logged when the web function's process dies.
   const hasShown = killedPid ? (await killedPid) !== (await stack.webFunction().pid()) : stack.errors.length > 0;
   if (isOurs && way.isLogged && !hasShown) faults.push('no function logged the fault');
   if (!point && stack.errors.length > 0) faults.push(`a function logged ${stack.errors[0].text}`);
-  return { calls, faults: faults.map((fault) => `${owner}: ${fault}`) };
+  return { calls, wasBroken: broken !== undefined, faults: faults.map((fault) => `${owner}: ${fault}`) };
 }
 
-function casesOf(flow, calls, ways, quickCount) {
-  const all = calls
+function casesOf(flow, calls, ways) {
+  return calls
     .filter((point) => !flow.skips?.test(point))
     .sort()
     .flatMap((point) => ways.filter(({ at }) => at.test(point)).map((way) => ({ point, way })));
+}
+
+function selectCases(all, quickCount) {
   if (IS_LONG_RUN) return all;
   const count = Math.min(quickCount, all.length);
   const selection = fc.shuffledSubarray(all, { minLength: count, maxLength: count });
@@ -98,29 +101,32 @@ async function breakFlow(stack, flow, ways, quickCount) {
   const clean = await runCase(stack, flow, truth);
   expect(clean.faults).toEqual([]);
   expect(clean.calls).toEqual(expect.arrayContaining(flow.shows.map((call) => (/#/.test(call) ? call : `${call} #1`))));
-  const cases = casesOf(flow, clean.calls, ways, quickCount);
-  for (const [index, next] of cases.entries()) {
+  const cases = casesOf(flow, clean.calls, ways);
+  let played = 0;
+  for (const [index, next] of selectCases(cases, quickCount).entries()) {
     // Cases have a user each, so one audit can serve many; but a sweep would work on the earlier ones.
     if (flow.sweeps || index % 25 === 24) await audit();
-    faults.push(...(await runCase(stack, flow, truth, next)).faults);
+    const outcome = await runCase(stack, flow, truth, next);
+    faults.push(...outcome.faults);
+    if (outcome.wasBroken) played++;
   }
   await audit();
-  return { cases, faults };
+  return { cases, played, faults };
 }
 
 /** A test for each flow: in a long run every call in each of the `ways`, else `quickCount` of those cases. */
 export function testFlows(stack, { title, flows, ways, quickCount }) {
-  const counts = { flows: 0, points: 0, cases: 0 };
+  const counts = { flows: 0, calls: 0, cases: 0, played: 0 };
   afterAll(() => report(title, counts));
   for (const flow of flows) {
     test(`${flow.name} keeps the promise`, SEARCH_OPTIONS, async () => {
       await inspect(stack).clear();
-      const { cases, faults } = await breakFlow(stack, flow, ways, quickCount);
+      const { cases, played, faults } = await breakFlow(stack, flow, ways, quickCount);
       counts.flows++;
-      counts.points += new Set(cases.map(({ point }) => point)).size;
+      counts.calls += new Set(cases.map(({ point }) => point)).size;
       counts.cases += cases.length;
-      for (const { way } of cases) counts[way.name] = (counts[way.name] ?? 0) + 1;
-      expect(cases.length).toBeGreaterThan(0);
+      counts.played += played;
+      expect(played).toBeGreaterThan(0);
       expect(faults.join('\n')).toBe('');
     });
   }
