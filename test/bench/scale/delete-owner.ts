@@ -4,7 +4,7 @@ import { mapInParallel, numbersUpTo } from '../../../lambda/uploads/model/parall
 import { MAX_BATCH_SIZE } from '../../../protocol/limits.js';
 import { inspect } from '../../reliability/support/inspect.js';
 import { send, signIn } from '../../support/api.js';
-import { stopwatch, withCompletionApart, withStack } from './rig.js';
+import { withCompletionApart, withStack } from './rig.js';
 
 const BYTES = Buffer.from('a ready file');
 const NAME = 'to-be-erased';
@@ -33,14 +33,18 @@ async function eraseOwner(stack, count) {
   await stack.idle();
   assert.equal((await inspect(stack).keys()).length, count + 1);
 
-  const lap = stopwatch();
+  const startedAt = performance.now();
   let calls = 0;
-  const stopCounting = stack.onCall(() => calls++);
+  // A last pass comes a minute after the request, so the time is taken at the last deletion.
+  let seconds;
+  const stopCounting = stack.onCall(({ operation }) => {
+    calls++;
+    if (operation.startsWith('DeleteObject')) seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
+  });
   const { figures } = await withCompletionApart(stack, async (isQueueDone) => {
     await stack.invoke('Manage', { action: 'deleteOwner', owner: api.user });
     while (!isQueueDone()) await sleep(50);
   }).finally(stopCounting);
-  const seconds = lap();
 
   assert.deepEqual(await inspect(stack).keys(), [kept.key]);
   assert(!JSON.stringify(await inspect(stack).items()).includes(NAME), 'A name is left in the table');

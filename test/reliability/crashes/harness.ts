@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { inspect } from '../support/inspect.js';
 import { brokenPromises, drainQueue, leaveAlone } from '../support/promise.js';
 import { IS_LONG_RUN, report, SEARCH_OPTIONS, SEED } from '../support/run.js';
@@ -26,6 +26,12 @@ function skipWaits(stack) {
     reads = operation === 'GetItem' && /^(Tus|Form|CompanionComplete|Stream)$/.test(caller) ? reads + 1 : 0;
     if (reads > 0 && reads % READS_OF_A_WAIT === 0) stack.advanceClock(LEASE_MS);
   });
+}
+
+/** Proof that a fault had its effect: an error in a log, or the end of the web function's process, which logs none. */
+function hasReachedService(stack, killedPid) {
+  const hasShown = async () => (killedPid ? killedPid !== (await stack.webFunction().pid()) : stack.errors.length > 0);
+  return vi.waitUntil(hasShown, { interval: 10, timeout: 5000 }).catch(() => false);
 }
 
 /** Runs a flow as a new user, with the call at `point` broken in one way. Answers its calls, and what went wrong. */
@@ -65,9 +71,8 @@ async function runCase(stack, flow, truth, { point, way } = {}) {
   }
   if (point && !broken && !flow.varies?.test(point)) faults.push('the call was never made');
   const isOurs = broken && !point.startsWith('client');
-  // Nothing is logged when the web function's process dies.
-  const hasShown = killedPid ? (await killedPid) !== (await stack.webFunction().pid()) : stack.errors.length > 0;
-  if (isOurs && way.isLogged && !hasShown) faults.push('no function logged the fault');
+  if (isOurs && way.isLogged && !(await hasReachedService(stack, await killedPid)))
+    faults.push('no function logged the fault');
   if (!point && stack.errors.length > 0) faults.push(`a function logged ${stack.errors[0].text}`);
   return { calls, wasBroken: broken !== undefined, faults: faults.map((fault) => `${owner}: ${fault}`) };
 }

@@ -1,6 +1,8 @@
+import { vi } from 'vitest';
 import { openPatch } from '../../lambda/protocols/stream-support.js';
 import { digest } from '../../support/api.js';
 import { constant } from '../support/edited-code.js';
+import { inspect } from '../support/inspect.js';
 import { PART_SIZE } from '../support/miniature.js';
 import { CHUNK, described, TUS, tusCreate } from './tus-steps.js';
 
@@ -46,6 +48,15 @@ async function sendRest(user, file, headersFor = () => ({})) {
   return firstOffset;
 }
 
+/** `idle()` does not wait for a request whose connection has dropped. It ends by letting go, failing or being killed. */
+function writerHasEnded({ stack }, { url }, pid) {
+  async function hasEnded() {
+    const { transfer } = (await inspect(stack).items()).find(({ id }) => url.endsWith(id));
+    return !transfer.writer || stack.errors.length > 0 || !pid || pid !== (await stack.webFunction().pid());
+  }
+  return vi.waitUntil(hasEnded, { interval: 20, timeout: 60_000 });
+}
+
 /** A flow whose first request is cut short by `interrupt`, once a part has been stored. */
 function interrupted(name, interrupt) {
   return {
@@ -59,8 +70,10 @@ function interrupted(name, interrupt) {
       const request = openPatch(file.url, 0, { 'content-length': SIZE });
       await request.write(file.bytes.subarray(0, SENT_AT_FIRST));
       await isUnderWay;
+      const pid = await user.stack.webFunction().pid();
       await interrupt(user.stack, request, file.bytes.subarray(SENT_AT_FIRST));
       await request.answer.catch(() => undefined);
+      await writerHasEnded(user, file, pid);
       const offset = await sendRest(user, file);
       const isRight = user.hasMetFault() ? offset <= SIZE : offset === SENT_AT_FIRST;
       if (!isRight) throw new Error(`the offset was ${offset} after ${SENT_AT_FIRST} bytes`);

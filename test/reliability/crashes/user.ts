@@ -62,7 +62,7 @@ export async function newUser(stack, owner, { files, erased }, { hasMetFault, gi
       if (action === 'deleteOwner') erased.add(owner);
     },
 
-    /** Resolves when the next call of this operation, or the one that is broken, has ended. */
+    /** Resolves when the next call of this operation has ended, or a call is being broken. */
     async afterCallOrFault(wanted) {
       let isSeen = false;
       const stop = stack.onCall(({ operation }) => {
