@@ -30,7 +30,11 @@ function skipWaits(stack) {
 
 /** Proof that a fault had its effect: an error in a log, or the end of the web function's process, which logs none. */
 function hasReachedService(stack, killedPid) {
-  const hasShown = async () => (killedPid ? killedPid !== (await stack.webFunction().pid()) : stack.errors.length > 0);
+  async function hasShown() {
+    if (!killedPid) return stack.errors.length > 0;
+    const pid = await stack.webFunction().pid();
+    return pid === undefined || pid !== (await killedPid);
+  }
   return vi.waitUntil(hasShown, { interval: 10, timeout: 5000 }).catch(() => false);
 }
 
@@ -71,7 +75,7 @@ async function runCase(stack, flow, truth, { point, way } = {}) {
   }
   if (point && !broken && !flow.varies?.test(point)) faults.push('the call was never made');
   const isOurs = broken && !point.startsWith('client');
-  if (isOurs && way.isLogged && !(await hasReachedService(stack, await killedPid)))
+  if (isOurs && way.isLogged && !(await hasReachedService(stack, killedPid)))
     faults.push('no function logged the fault');
   if (!point && stack.errors.length > 0) faults.push(`a function logged ${stack.errors[0].text}`);
   return { calls, wasBroken: broken !== undefined, faults: faults.map((fault) => `${owner}: ${fault}`) };

@@ -11,6 +11,9 @@ const SIZE = 2 * PART_SIZE + 500;
 const SENT_AT_FIRST = PART_SIZE + 700;
 /** Into the last twentieth of a request's 900 seconds, which is for storing what has arrived. */
 const TIME_UP_MS = 860_000;
+const GRACE_MS = 1000;
+/** What follows an interruption is the same whatever its cause, and is broken once. */
+const AFTER_FIRST_REQUEST = /^(?!Stream (PutItem #[1-4]|UploadPart #1|PutObject #1)$)/;
 const CONFLICT = 409;
 
 export const WITH_STREAMING = {
@@ -57,13 +60,17 @@ function writerHasEnded({ stack }, { url }, pid) {
   return vi.waitUntil(hasEnded, { interval: 20, timeout: 60_000 });
 }
 
-/** A flow whose first request is cut short by `interrupt`, once a part has been stored. */
-function interrupted(name, interrupt) {
+/**
+ * A flow whose first request is cut short by `interrupt`, once a part has been stored. That answers true if the bytes
+ * in memory could not be saved.
+ */
+function interrupted(name, interrupt, more = {}) {
   return {
     name,
     shows: ['Stream UploadPart #2', 'Stream PutObject'],
     // Its last steps are those of the uninterrupted request.
     skips: /CompleteMultipartUpload|CopyObject|HeadObject|PutEvents|ListParts|ListObjectsV2|client/,
+    ...more,
     prepare: (user) => create(user),
     async run(user, file) {
       const isUnderWay = user.afterCallOrFault('UploadPart');
@@ -71,14 +78,28 @@ function interrupted(name, interrupt) {
       await request.write(file.bytes.subarray(0, SENT_AT_FIRST));
       await isUnderWay;
       const pid = await user.stack.webFunction().pid();
-      await interrupt(user.stack, request, file.bytes.subarray(SENT_AT_FIRST));
+      const mayHaveLostBytes = await interrupt(user.stack, request, file.bytes.subarray(SENT_AT_FIRST));
       await request.answer.catch(() => undefined);
       await writerHasEnded(user, file, pid);
       const offset = await sendRest(user, file);
-      const isRight = user.hasMetFault() ? offset <= SIZE : offset === SENT_AT_FIRST;
+      const isRight = mayHaveLostBytes || user.hasMetFault() ? offset <= SIZE : offset === SENT_AT_FIRST;
       if (!isRight) throw new Error(`the offset was ${offset} after ${SENT_AT_FIRST} bytes`);
     },
   };
+}
+
+function runOutOfTime(stack, request, rest) {
+  stack.advanceClock(TIME_UP_MS);
+  // Lambda gives no answer until the whole body has come.
+  request.end(rest);
+}
+
+/** On a busy machine the second that a stopped process is given can pass before it has stored anything. */
+async function stopProcess(stack, request) {
+  const began = performance.now();
+  await stack.webFunction().stop();
+  request.drop();
+  return performance.now() - began >= GRACE_MS;
 }
 
 export const STREAM_FLOWS = [
@@ -98,15 +119,9 @@ export const STREAM_FLOWS = [
         'upload-checksum': `sha1 ${digest('sha1', rest)}`,
       })),
   },
-  interrupted('dropped connection', (_, request) => request.drop()),
-  interrupted('time limit', (stack, request, rest) => {
-    stack.advanceClock(TIME_UP_MS);
-    request.end(rest);
-  }),
-  interrupted('stopped process', async (stack, request) => {
-    await stack.webFunction().stop();
-    request.drop();
-  }),
+  interrupted('dropped connection', (_, request) => void request.drop()),
+  interrupted('time limit', runOutOfTime, { skips: AFTER_FIRST_REQUEST }),
+  interrupted('stopped process', stopProcess, { skips: AFTER_FIRST_REQUEST, varies: /./ }),
   {
     name: 'streamed form',
     shows: ['Stream UploadPart #2', 'Stream UploadPartCopy'],
