@@ -21,7 +21,17 @@ const project = (name: string, settings: Settings): TestProjectInlineConfigurati
 
 /** Each of these folders under `test/` is a project of the same name. */
 const SUITES = ['reliability', 'browser', 'package', 'example', 'stores'];
-const SLOW_TESTS = 'test/**/*.slow.test.ts';
+/** What would take `npm test` past three minutes on two cores. */
+const SLOW_TESTS = [
+  'test/**/*.slow.test.ts',
+  'test/bin/transfer.test.ts',
+  'test/client/guarantees.test.ts',
+  'test/client/limits.test.ts',
+  'test/client/resume.test.ts',
+  'test/lambda/processing/checksums.e2e.test.ts',
+  'test/lambda/protocols/tus-chunks.e2e.test.ts',
+  'test/recipes/recipes.test.ts',
+];
 /** These run on the local S3, and again on each real store. */
 const END_TO_END_TESTS = 'test/lambda/**/*.e2e.test.ts';
 const OUTSIDE_SUITES = ['**/node_modules/**', ...SUITES.map((name) => `test/${name}/**`)];
@@ -30,8 +40,8 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      project('node', { include: ['test/**/*.test.ts'], exclude: [...OUTSIDE_SUITES, SLOW_TESTS] }),
-      project('slow', { include: [SLOW_TESTS], exclude: OUTSIDE_SUITES }),
+      project('node', { include: ['test/**/*.test.ts'], exclude: [...OUTSIDE_SUITES, ...SLOW_TESTS] }),
+      project('slow', { include: SLOW_TESTS, exclude: OUTSIDE_SUITES }),
       ...SUITES.map((name) => project(name, { include: [`test/${name}/**/*.test.ts`] })),
       project('ceph', { include: [END_TO_END_TESTS], globalSetup: 'test/ceph/setup.ts' }),
       project('minio', { include: [END_TO_END_TESTS], globalSetup: 'test/stores/minio-setup.ts' }),
