@@ -47,11 +47,12 @@ export function createBatcher<T>(api: Api, path: string): Batcher<T> {
   function flush(overdue?: boolean): void {
     const entries = [...waiting].slice(0, MAX_BATCH_SIZE);
     const { length } = entries;
-    // Beside a call under way, only a backlog earns another: each may cost the service a cold start.
+    if (overdue) timer = undefined;
+    // Beside a call under way, only a backlog earns a second: each takes one of the account's Lambda executions.
     const due = callsUnderWay
-      ? length >= 2 * FULL_BATCH * callsUnderWay
+      ? length >= 2 * FULL_BATCH
       : length >= FULL_BATCH || !expected.size || entries.reduce((sum, { size }) => sum + size, 0) >= MiB;
-    if (length && !due && !overdue) {
+    if (length && (callsUnderWay > 1 || !(due || overdue))) {
       timer ??= setTimeout(flush, MAX_BATCH_WAIT_MS, true);
       return;
     }

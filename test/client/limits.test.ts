@@ -128,6 +128,18 @@ test('all files share one budget of connections', async () => {
   expect(proxy.peak.bucket).toBe(3);
 });
 
+test('at most two calls to a batch route are under way, however slowly they are answered', async () => {
+  const { client, proxy } = await connect(stack);
+  const calls = hold(proxy, ({ to }) => to === 'api');
+  const tasks = Array.from({ length: 130 }, (_, n) => client.upload(SMALL, { filename: `${n}` }));
+  await until(() => proxy.open.api === 2);
+  await sleep(1500);
+  expect(proxy.peak.api).toBe(2);
+  const cancelled = Promise.all(tasks.map((task) => task.cancel()));
+  calls.release('drop');
+  await cancelled;
+});
+
 test('a batch of small files takes at most 0.1 calls a file, and may share one signal', async () => {
   const { client, proxy } = await connect(stack);
   const warned = watchWarnings();
