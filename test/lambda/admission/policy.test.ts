@@ -101,9 +101,11 @@ describe('a policy', () => {
     expect(logs.some((line) => line.includes('The policy function failed') && line.includes(api.user))).toBe(true);
   });
 
-  it('limits an upload of unknown size when it completes', async () => {
+  it('limits an upload of unknown size, at the bucket or else when it completes', async () => {
     const api = await signIn(stack);
-    const { id } = await api.stage(bytes, { size: undefined, metadata: { answer: { allow: true, maxFileSize: 9 } } });
+    const under = (maxFileSize) => ({ size: undefined, metadata: { answer: { allow: true, maxFileSize } } });
+    await expect(api.stage(bytes, under(9))).rejects.toThrow('EntityTooLarge');
+    const { id } = await api.stage(Buffer.alloc(6_000_001), under(6_000_000));
     expect(await api.finish(id, { parts: [{ partNumber: 1 }] })).toMatchObject({ status: 413 });
     expect((await api.ok('GET', `/uploads/${id}`)).status).toBe('rejected');
   });
