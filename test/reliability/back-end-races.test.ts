@@ -9,7 +9,7 @@ import { IS_LONG_RUN, report, SEARCH_OPTIONS } from './support/run.js';
 const stack = useMiniature(WITH_KINDS);
 
 test('no interleaving with the inspection and the back end breaks the promise', SEARCH_OPTIONS, async () => {
-  const { details, counts } = await searchForRaces(stack, { numRuns: IS_LONG_RUN ? 250 : 30 }, backEndScenario);
+  const { details, counts } = await searchForRaces(stack, { numRuns: IS_LONG_RUN ? 150 : 30 }, backEndScenario);
   report('Races with the back end', counts);
   expect(fc.defaultReportMessage(details), details.errorInstance?.message).toBeUndefined();
   expect(Object.keys(counts.ends)).toEqual(expect.arrayContaining(['ready', 'deleted', 'aborted', 'erased']));

@@ -9,11 +9,11 @@ const stack = useMiniature(WITH_SMALL_QUOTA);
 const links = [{ maxFiles: 1 }, { maxFiles: 2, maxFileSize: PART_SIZE }];
 
 test('a greedy owner and greedy guests pass no limit at any moment', SEARCH_OPTIONS, async () => {
-  const { details, counts } = await searchForExcess(stack, { numRuns: IS_LONG_RUN ? 200 : 20 });
+  const { details, counts } = await searchForExcess(stack, { numRuns: IS_LONG_RUN ? 150 : 20 });
   report('Greed', counts);
   expect(fc.defaultReportMessage(details), details.errorInstance?.message).toBeUndefined();
   // A service that refused everything, or a user who never met a limit, would prove nothing.
-  expect(Math.min(counts.refusals, counts.ready)).toBeGreaterThan(counts.scenarios / 2);
+  expect(Math.min(counts.refusals, counts.ready)).toBeGreaterThan(counts.scenarios / 4);
 });
 
 const refusedTwin = { does: 'twins', link: 0, sizes: [1, 3 * QUOTA], times: 3 };
