@@ -1,7 +1,7 @@
 import type { PolicyRequest } from '../../../protocol/backend.js';
 import { Refusal } from '../../../protocol/refusal.js';
 import type { CreatedUpload, CreateRequest } from '../../../protocol/wire.js';
-import { admitFile, admitPiece } from '../admission/admit-upload.js';
+import { admitFile, admitPiece, keepsLedger } from '../admission/admit-upload.js';
 import { chooseLayout, type Delivery, maxSizeFor, needsMultipart } from '../admission/choose-layout.js';
 import { findDuplicate } from '../admission/find-duplicate.js';
 import type { Description } from '../admission/validate-description.js';
@@ -85,6 +85,11 @@ function requireSameRequest(
   throw new Refusal('wrong_state', 'This requestId was already used for another name, kind, size or checksum.');
 }
 
+/** Otherwise a create just tries to write its record, and learns from the failed condition that it is a repeat. */
+function isCostlyToRepeat({ config }: Context, { ticket }: Caller, { deduplicate }: NewUpload): boolean {
+  return keepsLedger(config) || ticket?.maxFiles !== undefined || deduplicate === true;
+}
+
 /** For a create that has been counted against the rate limit. */
 async function createOrFind(ctx: Context, caller: Caller, request: NewUpload): Promise<UploadRecord> {
   const file = validateDescription(request);
@@ -92,7 +97,10 @@ async function createOrFind(ctx: Context, caller: Caller, request: NewUpload): P
   const id = requestId === undefined ? randomId() : derivedId(caller.owner, caller.ticket?.id, requestId);
   const fingerprint = requestId === undefined ? undefined : derivedId(file.filename, file.size, file.checksum);
   const record = await retryOnConflict(async (lostSoFar) => {
-    const existing = requestId !== undefined || lostSoFar > 0 ? await ctx.records.get(id) : undefined;
+    const existing =
+      lostSoFar > 0 || (requestId !== undefined && isCostlyToRepeat(ctx, caller, request))
+        ? await ctx.records.get(id)
+        : undefined;
     if (existing && !isErased(existing)) return requireSameRequest(existing, fingerprint, request.kind);
     const draft = { ...(await draftRecord(ctx, caller, request, id, file)), fingerprint };
     const wanted = withSignedLengths(draft, request.parts ?? []);

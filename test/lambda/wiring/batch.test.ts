@@ -23,6 +23,6 @@ it("a batch's entries share their reads, events and deletions", async () => {
   for (const { upload } of results.slice(0, 25)) expect(eventsOf(stack, upload.id)).toHaveLength(1);
   expect(await bucketOf(stack).keys('tmp/')).toEqual([]);
   const count = (pattern) => calls.filter(({ operation }) => pattern.test(operation)).length;
-  expect(count(/GetItem/)).toBe(3);
+  expect(count(/GetItem/)).toBe(2);
   expect(count(/PutEvents|DeleteObject/)).toBeLessThan(50);
 });
