@@ -27,8 +27,10 @@ const SLOW_TESTS = [
   'test/bin/transfer.test.ts',
   'test/client/guarantees.test.ts',
   'test/client/limits.test.ts',
+  'test/client/network.test.ts',
   'test/client/resume.test.ts',
   'test/lambda/processing/checksums.e2e.test.ts',
+  'test/lambda/protocols/stream-tus.e2e.test.ts',
   'test/lambda/protocols/tus-chunks.e2e.test.ts',
   'test/recipes/recipes.test.ts',
 ];
