@@ -4,6 +4,7 @@ import { mapInParallel } from '../model/parallel.js';
 import type { Account, AccountKey, BasicContext, LedgerEntry } from '../model/ports.js';
 import type { BaseRecord } from '../model/record.js';
 import { writeRecord } from '../model/record-store.js';
+import { tombstone } from '../model/transitions.js';
 import { amountsOf, COUNTERS, limitsFor } from './amounts.js';
 import { limitExceeded } from './limit-exceeded.js';
 
@@ -38,7 +39,7 @@ export async function settleEntry(ctx: BasicContext, key: AccountKey, entry: Led
   if (!accepted && record?.revision === entry.revision) {
     if (!writerIsDead) return false;
     // A new revision shuts out the dead writer's write, however late that lands.
-    if (record && !(await writeRecord(ctx, record, record))) return settleEntry(ctx, key, entry);
+    if (!(await writeRecord(ctx, record, record ?? tombstone(entry.uploadId)))) return settleEntry(ctx, key, entry);
   }
   await closeEntry(ctx, key, entry, accepted);
   return true;

@@ -71,7 +71,7 @@ export interface BaseRecord {
   id: string;
   /** Random, and new with each write, which is conditional on the one before. */
   revision: string;
-  /** Empty once the owner has been erased. */
+  /** Empty in a tombstone: the owner was erased, or the create died before its write. */
   owner: string;
   kind?: string;
   ticketId?: string;

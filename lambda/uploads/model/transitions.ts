@@ -69,17 +69,38 @@ export function toDeleted(record: Ready, reason: Deleted['reason']): Deleted {
   return { ...ending(record), status: 'deleted', size: record.size, reason, unannounced };
 }
 
+/** A record that belongs to nobody and holds nothing. A create of the same id replaces it. */
+export function tombstone(id: string): Aborted {
+  const now = Date.now();
+  return {
+    id,
+    revision: '',
+    status: 'aborted',
+    owner: '',
+    filename: '',
+    contentType: '',
+    metadata: {},
+    key: '',
+    transfer: { kind: 'single' },
+    partSize: 0,
+    minSize: 0,
+    maxSize: 0,
+    typeRules: [],
+    unannounced: [],
+    createdAt: now,
+    expiresAt: now,
+  };
+}
+
 /**
  * What is left of an upload whose owner was erased: nothing that a person gave us, but enough for the sweep to know
  * bytes that come late. The key stays only while an interrupted worker may still copy to it.
  */
 export function toErased(record: Ended): Aborted {
-  const { id, revision, createdAt, expiresAt, progress, lateWritesUntil = 0 } = record;
+  const { id, progress, lateWritesUntil = 0 } = record;
   const mayBeCopied = record.status === 'aborted' && progress !== undefined && lateWritesUntil > Date.now();
   return {
-    ...{ id, revision, createdAt, expiresAt, status: 'aborted', unannounced: [], transfer: { kind: 'single' } },
-    ...{ owner: '', filename: '', contentType: '', key: '', metadata: {}, typeRules: [] },
-    ...{ partSize: 0, minSize: 0, maxSize: 0 },
+    ...tombstone(id),
     ...(mayBeCopied && { key: record.key, progress, lateWritesUntil, dueAt: lateWritesUntil }),
   };
 }

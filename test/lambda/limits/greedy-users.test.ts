@@ -4,6 +4,7 @@ import { MiB } from '../../../protocol/index.js';
 import { apiAt, send, sha256, signIn } from '../../support/api.js';
 import { bucketOf } from '../../support/bucket.js';
 import { useStack } from '../../support/stack.js';
+import { intercepting } from '../../support/watch.js';
 import { CHUNK, idOf, tusAt } from '../protocols/tus-support.js';
 
 const QUOTA = 5 * MiB;
@@ -96,6 +97,19 @@ it('a refused twin of a create does not free the place that the other has', asyn
     await guest.ok('POST', '/batch/create', { uploads });
   }
   expect((await owner.ok('GET', '/uploads')).uploads).toHaveLength(1);
+});
+
+it("a create's write that lands after its charge was given up is still charged", async () => {
+  const api = await signIn(stack);
+  let isLate = false;
+  async function sweepFirst({ operation }) {
+    if (operation !== 'PutItem' || isLate) return;
+    isLate = true;
+    stack.advanceClock(60_000);
+    await stack.invoke('Sweep');
+  }
+  expect((await intercepting(stack, sweepFirst, () => create(api, 100))).status).toBe(201);
+  expect(await used(api)).toBe(100);
 });
 
 describe('an upload of unknown size', () => {
