@@ -34,6 +34,8 @@ const SLOW_TESTS = [
   'test/lambda/protocols/tus-chunks.e2e.test.ts',
   'test/recipes/recipes.test.ts',
 ];
+/** Measurements, which only `npm run test:long` makes. */
+const LONG_TESTS = 'test/**/*.long.test.ts';
 /** These run on the local S3, and again on each real store. */
 const END_TO_END_TESTS = 'test/lambda/**/*.e2e.test.ts';
 const OUTSIDE_SUITES = ['**/node_modules/**', ...SUITES.map((name) => `test/${name}/**`)];
@@ -42,8 +44,9 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      project('node', { include: ['test/**/*.test.ts'], exclude: [...OUTSIDE_SUITES, ...SLOW_TESTS] }),
+      project('node', { include: ['test/**/*.test.ts'], exclude: [...OUTSIDE_SUITES, ...SLOW_TESTS, LONG_TESTS] }),
       project('slow', { include: SLOW_TESTS, exclude: OUTSIDE_SUITES }),
+      project('long', { include: [LONG_TESTS], exclude: OUTSIDE_SUITES }),
       ...SUITES.map((name) => project(name, { include: [`test/${name}/**/*.test.ts`] })),
       project('ceph', { include: [END_TO_END_TESTS], globalSetup: 'test/ceph/setup.ts' }),
       project('minio', { include: [END_TO_END_TESTS], globalSetup: 'test/stores/minio-setup.ts' }),
