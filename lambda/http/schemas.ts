@@ -91,7 +91,12 @@ const owner = v.pipe(
   ),
 );
 
-export const IssueTicketPayload = v.object({ ...TicketBody.entries, owner, claims: v.optional(v.record(text, text)) });
+export const IssueTicketPayload = v.object({
+  ...TicketBody.entries,
+  // It becomes a caller, and is checked as one.
+  owner: v.pipe(text, v.minLength(1)),
+  claims: v.optional(v.record(text, text)),
+});
 export const RevokeTicketPayload = v.object({ owner, revoke: text });
 export const UploadPayload = v.object({ id: text, owner: v.optional(owner) });
 export const OwnerPayload = v.object({ owner });

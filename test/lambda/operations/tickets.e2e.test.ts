@@ -1,5 +1,5 @@
 import { DynamoDBClient, ScanCommand } from '@aws-sdk/client-dynamodb';
-import { LambdaClient } from '@aws-sdk/client-lambda';
+import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { DirectUploadsStack } from '../../../lib/index.js';
@@ -143,6 +143,13 @@ describe('a back end', () => {
   it('is refused without the grant, or without an owner', async () => {
     await expect(issue('Bystander', 'alice')).rejects.toMatchObject({ name: 'AccessDeniedException' });
     await expect(issue('BackEnd', undefined)).rejects.toThrow('owner is required');
+  });
+
+  it('is forbidden for an owner who could not sign in', async () => {
+    const Payload = JSON.stringify({ owner: 'x'.repeat(2000), expiresIn: 60 });
+    const FunctionName = stack.outputs.TicketsFunctionName;
+    const answer = await as('BackEnd').send(new InvokeCommand({ FunctionName, Payload }));
+    expect(JSON.parse(answer.Payload.transformToString())).toMatchObject({ errorType: 'forbidden' });
   });
 });
 
