@@ -73,8 +73,8 @@ export async function race(rig: Rig, name: string, options: RaceOptions): Promis
   const { profile, files, once } = CASES[name];
   const [size, count] = files(options);
   const sample = rig.sample(size, count);
-  // Large enough to reach every function that the timed run will.
-  const warmUp = rig.sample(Math.min(size, MAX_INLINE_SIZE + 40 * MiB), count);
+  // Many files, for the servers' code to be compiled; then ones that reach every function that the timed run will.
+  const warmUps = [rig.sample(SMALL_FILE_BYTES, 200), rig.sample(Math.min(size, MAX_INLINE_SIZE + 40 * MiB), count)];
   const warm = new Set<string>();
   const limitSeconds = profile ? (sample.bytes * 8) / (profile.mbits * 1e6) : 0;
   const results = (clients ?? CASES[name].clients).map((client) => ({
@@ -88,7 +88,7 @@ export async function race(rig: Rig, name: string, options: RaceOptions): Promis
     for (const { client, outcomes } of results) {
       if (!runs && round > 0 && once?.includes(client)) continue;
       const warmer = WARMED_BY[client];
-      if (warmer && !warm.has(warmer)) await rig.run(warmer, warmUp);
+      if (warmer && !warm.has(warmer)) for (const warmUp of warmUps) await rig.run(warmer, warmUp);
       // The peers' servers stay warm, while the local runtime stops a function that has been idle for a minute.
       if (!isOurs(client)) warm.add(warmer);
       const outcome = await rig.run(client, sample, { profile });

@@ -28,8 +28,13 @@ function findChromium() {
   return found;
 }
 
-export function launchBrowser(args: string[] = []) {
-  return chromium.launch({ executablePath: findChromium(), args: [...FLAGS, ...args] });
+export function launchBrowser() {
+  return chromium.launch({ executablePath: findChromium(), args: FLAGS });
+}
+
+/** With a profile on disk, as people have. Any other is a private window, which ignores hints to connect early. */
+export function launchWithProfile(folder: string, args: string[] = []) {
+  return chromium.launchPersistentContext(folder, { executablePath: findChromium(), args: [...FLAGS, ...args] });
 }
 
 /** A browser for the surrounding file; `current` is there once the tests run. */

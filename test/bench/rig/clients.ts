@@ -1,14 +1,15 @@
+import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { type BuildOptions, build } from 'esbuild';
-import { launchBrowser, servePage } from '../../support/browser.js';
+import { launchWithProfile, servePage } from '../../support/browser.js';
 import type { Addresses } from './access.js';
 import { startChild } from './child.js';
 
 export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 /** Chromium goes on starting up for a moment after its first page has loaded. */
-const SETTLE_MS = 700;
+const SETTLE_MS = 1500;
 
 interface Client {
   entry: string;
@@ -42,13 +43,14 @@ export interface Uploader {
   close(): Promise<void>;
 }
 
-async function openInChromium(name: string, detours: Record<number, number>): Promise<Uploader> {
+async function openInChromium(name: string, detours: Record<number, number>, scratch: string): Promise<Uploader> {
   const site = await servePage(entryOf(name), CLIENTS[name].build);
   const rules = Object.entries(detours).map(([port, detour]) => `MAP 127.0.0.1:${port} 127.0.0.1:${detour}`);
   // The first rule that matches counts, and one that names no port keeps it.
   rules.push('MAP 127.0.0.1 127.0.0.1', 'MAP * ~NOTFOUND');
-  const browser = await launchBrowser([`--host-resolver-rules=${rules}`]);
-  const page = await browser.newPage();
+  const profile = mkdtempSync(join(scratch, 'profile-'));
+  const context = await launchWithProfile(profile, [`--host-resolver-rules=${rules}`]);
+  const [page] = context.pages();
   await page.goto(site.url);
   await sleep(SETTLE_MS);
   return {
@@ -57,11 +59,13 @@ async function openInChromium(name: string, detours: Record<number, number>): Pr
       return page.evaluate((given) => globalThis.timedUpload(given), addresses);
     },
     async pids() {
-      const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
+      const session = await context.browser().newBrowserCDPSession();
+      const { processInfo } = await session.send('SystemInfo.getProcessInfo');
       return processInfo.map(({ id }) => id);
     },
     async close() {
-      await browser.close();
+      await context.close();
+      rmSync(profile, { recursive: true, maxRetries: 5 });
       await site.close();
     },
   };
