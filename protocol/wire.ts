@@ -71,7 +71,7 @@ export interface Target {
   partNumber: number;
   method: TargetMethod;
   url: string;
-  /** For a POST: the same bucket under its other name, to which a browser opens six more connections. */
+  /** If POST was asked for: the same bucket under its other name, to which a browser opens six more connections. */
   alternateUrl?: string;
   headers?: Record<string, string>;
   fields?: Record<string, string>;

@@ -65,8 +65,7 @@ export async function readParts(
   }
 
   async function prepare(index: number): Promise<Part | undefined> {
-    // Nothing is sent before the first part is hashed, so that one has the machine to itself.
-    const before = await queue[Math.max(0, index - (file ? PARALLEL_READS_PER_FILE : 1))];
+    const before = await queue[index - (file ? PARALLEL_READS_PER_FILE : 1)];
     if (file ? !order[index] : index && (!before || before.last)) return undefined;
     const work = file || !index ? admission : await scheduler.work(signal, PART_WEIGHT);
     const reading = await scheduler.read(signal);

@@ -1,13 +1,16 @@
 import { MiB } from '../../protocol/limits.js';
-import { DEFAULT_CONCURRENCY, FIRST_HEAD_START_MS, MAX_PRIORITY_MS } from '../support/tuning.js';
+import { DEFAULT_CONCURRENCY, FIRST_HEAD_START_MS, MAX_PRIORITY_MS, SLOW_SEND_MS } from '../support/tuning.js';
 import type { Scheduler } from './scheduler.js';
 
-/** Runs `send` on a connection to the bucket. `fileSize` is 0 for a part of a larger file. */
+/**
+ * Runs `send` on a connection to the bucket. `fileSize` is 0 for a part of a larger file.
+ * `send` calls `onFlowing` when bytes leave, which shows that the host can be reached.
+ */
 export type UseConnection = (
   fileSize: number,
   alternateUrl: string | undefined,
   signal: AbortSignal,
-  send: (alternateUrl?: string) => Promise<void>,
+  send: (onFlowing: () => void, alternateUrl?: string) => Promise<void>,
 ) => Promise<void>;
 
 /** Decides how many requests go to the bucket at once, and to which of its two host names. */
@@ -17,6 +20,8 @@ export function shareConnections(scheduler: Scheduler, chosenConcurrency?: numbe
   const open: [number, number] = [0, 0];
   /** One request tries the second name, since a CSP or a firewall may allow only the first. */
   let alternateLimit = 1;
+  /** What a request counts for. At a half, both host names are filled. */
+  let weight = 1;
   /** How many files of over 1 MiB it takes to fill the link. */
   let parallelFiles = 2;
   let bestBytesPerMs = 0;
@@ -39,16 +44,21 @@ export function shareConnections(scheduler: Scheduler, chosenConcurrency?: numbe
         Math.min(headStartMs, MAX_PRIORITY_MS),
       );
     } else {
-      // A concurrency that the caller has chosen counts both host names.
-      slot(alternateUrl && alternateLimit > 1 && !chosenConcurrency ? 0.5 : 1);
+      slot(weight);
     }
+    const onFlowing = (): void => {
+      if (host) alternateLimit &&= DEFAULT_CONCURRENCY;
+    };
     open[host]++;
     try {
-      await send(host ? alternateUrl : undefined);
-      if (host) alternateLimit &&= DEFAULT_CONCURRENCY;
+      await send(onFlowing, host ? alternateUrl : undefined);
+      onFlowing();
+      const tookMs = performance.now() - startedAt + 1;
+      // A chosen concurrency counts both host names. On a slow link, more parts under way are only more to lose.
+      weight = alternateLimit > 1 && !chosenConcurrency && tookMs < SLOW_SEND_MS ? 0.5 : 1;
       if (paced) {
         // While files keep their speed side by side, the link has room for more. At half the speed, it is full.
-        const speed = fileSize / (performance.now() - startedAt + 1);
+        const speed = fileSize / tookMs;
         bestBytesPerMs = Math.max(bestBytesPerMs, speed);
         parallelFiles = Math.min(Math.max(2, 3 * parallel * (speed / bestBytesPerMs) ** 2), concurrency);
       }

@@ -13,7 +13,6 @@ export async function sendMissingParts(
   fromCreate: Target[],
   signal: AbortSignal,
 ): Promise<void> {
-  const { source, settings } = job;
   const getTarget = keepTargets(job, parts, fromCreate, signal);
   let next = 0;
 
@@ -21,14 +20,12 @@ export async function sendMissingParts(
     for (let part = await parts.at(next++); part; part = await parts.at(next++)) {
       if (!part.stored) await sendPart(job, part, whole, getTarget, signal);
       part.stored = true;
-      source.recycle?.(part);
+      job.source.recycle?.(part);
       part.slot?.();
     }
   }
 
-  // A file is hashed ahead of the network, since only the digests are kept.
-  if (source.file) parts.at(parts.count);
   // Two for each connection, so that the next round is signed while this one is sent.
-  const length = whole ? 1 : 2 * (settings.concurrency ?? DEFAULT_CONCURRENCY);
+  const length = whole ? 1 : 2 * (job.settings.concurrency ?? DEFAULT_CONCURRENCY);
   await Promise.all(Array.from({ length }, sendInTurn));
 }

@@ -29,14 +29,14 @@ export async function sendPart(
   const { partNumber, size } = part;
   const { watch, backOff } = startAttempts(job.settings, job.bucket);
 
-  async function attempt(alternateUrl?: string): Promise<void> {
+  async function attempt(onFlowing: () => void, alternateUrl?: string): Promise<void> {
     // Signed before a connection was taken, and again only if the wait for one outlasted the URL.
     const target = await getTarget(part);
-    const url = alternateUrl ?? target.url;
     const answer = await watch(
       (cut, moved) =>
-        job.platform.send({ ...target, url }, part.body as Body, cut, (bytes) => {
+        job.platform.send({ ...target, url: alternateUrl ?? target.url }, part.body as Body, cut, (bytes) => {
           moved();
+          if (bytes) onFlowing();
           if (!cut.aborted) meter.sent(partNumber, bytes);
         }),
       signal,
@@ -48,9 +48,9 @@ export async function sendPart(
   }
 
   for (let refusals = 0, renew = false; ; ) {
-    const { alternateUrl } = await getTarget(part, renew);
+    const target = await getTarget(part, renew);
     try {
-      await job.useConnection(whole ? size : 0, alternateUrl, signal, attempt);
+      await job.useConnection(whole ? size : 0, target.alternateUrl, signal, attempt);
       // Reported at once, since nothing may move for a while after it.
       return meter.sent(partNumber, size, 0);
     } catch (error) {

@@ -30,6 +30,8 @@ export const PARALLEL_CALLS: number = 6;
 export const FIRST_HEAD_START_MS: number = 400;
 /** A file that takes longer than this no longer keeps others waiting. */
 export const MAX_PRIORITY_MS: number = 5000;
+/** Beside a request that takes this long, the pauses that more connections would fill do not matter. */
+export const SLOW_SEND_MS: number = 5000;
 /** As many as a browser opens to one HTTP/1.1 host, which S3 is. */
 export const DEFAULT_CONCURRENCY: number = 6;
 export const MAX_CONCURRENCY: number = 256;

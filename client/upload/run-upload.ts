@@ -53,10 +53,12 @@ async function fitsSource(
  * The caller aborts the signal afterwards, which gives back all that the run holds.
  */
 export async function runUpload(job: Job, signal: AbortSignal): Promise<ReadyUpload | undefined> {
-  const { api, source, request, meter, creates, completes } = job;
+  const { api, source, request, meter, completes } = job;
+  // Its answer has a browser connect to the bucket while create is still under way.
+  completes.warmUp();
   const admission = await job.scheduler.work(signal, weightOf(job));
   if (source.file && (request.size as number) <= job.partSize) {
-    if (!job.id) creates.expect(signal);
+    if (!job.id) job.creates.expect(signal);
     completes.expect(signal);
   }
 
@@ -66,18 +68,20 @@ export async function runUpload(job: Job, signal: AbortSignal): Promise<ReadyUpl
   for (const { partNumber, size } of stored.values()) meter.set(partNumber, size);
   const parts = await readParts(job, stored, admission, signal);
   meter.start('uploading');
+  // Create signs two parts of a file, which fill the link until more are signed. A stream's second may be slow to come.
+  if (source.file) await parts.at(1);
   const first = (await parts.at(0)) as Part;
   const whole = parts.count === 1 || !!first.last;
   const size = whole ? first.size : request.size;
-  // The next parts are hashed while create is under way.
-  if (!whole) parts.at(2);
+  // A file is hashed ahead of the network, since only the digests are kept. A stream reads on while create is under way.
+  parts.at(parts.count || 2);
 
   let found: (Upload & Partial<CreatedUpload>) | undefined = earlier;
   try {
     if (!found) {
       const known = whole || (request.deduplicate && source.file);
       const checksum = request.checksum ?? (known ? await parts.checksum() : { algorithm: 'sha256-parts' as const });
-      found = await create(job, { size, checksum, parts: [partRequest(first)] }, whole, signal);
+      found = await create(job, { size, checksum, parts: parts.hashed.slice(0, 2).map(partRequest) }, whole, signal);
     }
   } catch (error) {
     // The saved `requestId` was for other bytes.
@@ -93,7 +97,6 @@ export async function runUpload(job: Job, signal: AbortSignal): Promise<ReadyUpl
   if (status === 'uploading') {
     // A listener learns here that the task has an id.
     meter.start(status);
-    if (whole) completes.warmUp();
     await sendMissingParts(job, parts, whole, targets, signal);
     job.checksum = await parts.checksum();
   }

@@ -61,11 +61,11 @@ function digestFields(digest: Digest | undefined): Record<string, string> {
 
 /** Signs without loading the S3 client or running its middleware, which would take ten times as long. */
 export function createSigner(bucket: Bucket): Signer {
-  const { protocol, hostname, host, origin, pathname } = bucket.url;
   const { region } = bucket;
   const presigner = new S3RequestPresigner({ credentials: () => bucket.credentials(), region, sha256: Sha256 });
 
   async function presign(
+    { protocol, hostname, host, origin, pathname }: URL,
     method: string,
     { key, expiresIn }: Grant,
     query: Record<string, string>,
@@ -81,15 +81,19 @@ export function createSigner(bucket: Bucket): Signer {
   }
 
   return {
+    origin: bucket.url.origin,
+
     async put(grant) {
-      const { digest, size, part, expiresIn } = grant;
+      const { digest, size, part, expiresIn, withAlternate } = grant;
       const headers = digest ? { [DIGEST_HEADERS[digest.algorithm]]: digest.value } : {};
       const query: Record<string, string> = part
         ? { partNumber: String(part.partNumber), uploadId: part.multipartId }
         : {};
       // The length is signed but not listed: browsers set it themselves, and forbid scripts to.
       const signedHeaders = size === undefined ? headers : { ...headers, 'content-length': String(size) };
-      return { method: 'PUT', url: await presign('PUT', grant, query, signedHeaders), headers, expiresIn };
+      const signFor = (url: URL): Promise<string> => presign(url, 'PUT', grant, query, signedHeaders);
+      const alternateUrl = withAlternate && bucket.alternateUrl ? await signFor(bucket.alternateUrl) : undefined;
+      return { method: 'PUT', url: await signFor(bucket.url), alternateUrl, headers, expiresIn };
     },
 
     async post({ key, digest, minSize, maxSize, expiresIn }) {
@@ -130,7 +134,7 @@ export function createSigner(bucket: Bucket): Signer {
 
     get(grant) {
       const { contentType, contentDisposition } = grant;
-      return presign('GET', grant, {
+      return presign(bucket.url, 'GET', grant, {
         ...(contentDisposition && { 'response-content-disposition': contentDisposition }),
         ...(contentType && { 'response-content-type': contentType }),
       });

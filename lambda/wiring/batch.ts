@@ -14,6 +14,10 @@ export async function answerBatch<T>(
   entries: unknown[],
   handle: (ctx: Context, entry: unknown, index: number) => Promise<T>,
 ): Promise<ApiResponse> {
+  // A page warms up with an empty batch. This lets its browser connect to the bucket before a target names it.
+  if (entries.length === 0) {
+    return { ...ok({ results: [] }), headers: { link: `<${ctx.signer.origin}>; rel=preconnect; crossorigin` } };
+  }
   const shared = entries.length > 1 ? withCombinedCalls(ctx) : ctx;
   const results = await mapInParallel(entries, WIDTH, async (entry, index): Promise<BatchResult<T>> => {
     try {

@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { rm, utimes, writeFile } from 'node:fs/promises';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { mkdtemp, rm, utimes, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { expectStored, fileWith, linkFor, P, SMALL, THREE_PARTS, until } from '../client/support.js';
-import { INSECURE_HOST, servePage, useBrowser } from '../support/browser.js';
+import { INSECURE_HOST, launchWithProfile, servePage, useBrowser } from '../support/browser.js';
 import { hold, inTurn, isCall, isPart, isSend } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
 import { openProfile } from './client-support.js';
@@ -147,6 +149,21 @@ describe("the bucket's second host name", () => {
     expect(proxy.peak.bucket).toBe(12);
   });
 
+  test('takes parts of a large file too, and gives them up where it is blocked', async () => {
+    const bytes = Buffer.alloc(9 * P, 7);
+    for (const blocked of [false, true]) {
+      const { load, proxy } = await visit({ retries: 0 });
+      const tried = until(() => proxy.sends().some(({ alternate }) => alternate));
+      proxy.fault = async (seen) => {
+        if (seen.alternate) return blocked ? 'drop' : undefined;
+        if (isSend(seen)) await tried;
+      };
+      await expectStored(await upload(await load(), bytes), bytes);
+      expect(proxy.storedParts()).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9]);
+      expect(proxy.sends().some(({ alternate, status }) => alternate && status === 200)).toBe(!blocked);
+    }
+  });
+
   test('is tried once where it is blocked, and costs no retry', async () => {
     const { load, proxy } = await visit({ retries: 0 });
     const page = await load();
@@ -167,6 +184,22 @@ test('after warmUp, a small file waits for no preflight of the API', async () =>
   await expectStored(await upload(page, SMALL), SMALL);
   expect(proxy.preflights).toEqual([]);
   expect(proxy.calls()).toHaveLength(4);
+});
+
+test('the browser connects to the bucket before create has answered', async () => {
+  const { proxy, settings } = await openProfile(browser, stack);
+  const folder = await mkdtemp(join(tmpdir(), 'profile-'));
+  const context = await launchWithProfile(folder);
+  onTestFinished(() => context.close().then(() => rm(folder, { recursive: true, maxRetries: 5 })));
+  const page = await context.newPage();
+  await page.goto(site.url);
+  await page.evaluate((all) => void Object.assign(window, { client: new UploadClient(all) }), settings);
+  const creates = hold(proxy, isCall('POST /batch/create'));
+  await start(page, await fileWith(SMALL));
+  await until(() => proxy.connections.bucket === 1);
+  creates.release();
+  expect(await outcomeIn(page)).toMatchObject({ status: 'ready' });
+  expect(proxy.connections.bucket).toBe(1);
 });
 
 test('a Blob, bytes and a stream are sources too, and deduplicate sends nothing', async () => {

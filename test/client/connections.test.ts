@@ -43,3 +43,19 @@ test.each([
   expect(ours.median / sixAtATime.median).toBeLessThanOrEqual(median);
   expect(ours.last / sixAtATime.last).toBeLessThanOrEqual(last);
 });
+
+test.each([
+  [1000, [undefined, 'second']],
+  [20_000, [undefined]],
+])('once bytes flow to the second host name, a part that took %i ms makes room for %j', async (tookMs, next) => {
+  const use = shareConnections(createScheduler(6));
+  const sending = [];
+  const send = (onFlowing, url) => new Promise<void>((done) => sending.push({ url, onFlowing, done }));
+  for (let n = 0; n < 12; n++) use(0, 'second', signal, send);
+  await vi.advanceTimersByTimeAsync(tookMs);
+  expect(sending.map(({ url }) => url)).toEqual([...Array(5).fill(undefined), 'second']);
+  sending[5].onFlowing();
+  sending[0].done();
+  await vi.advanceTimersByTimeAsync(0);
+  expect(sending.slice(6).map(({ url }) => url)).toEqual(next);
+});

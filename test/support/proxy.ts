@@ -61,6 +61,8 @@ export async function startProxy(stack) {
     log: [] as Seen[],
     preflights: [] as Seen[],
     open: { api: 0, bucket: 0 },
+    /** How many connections were made, with or without a request. */
+    connections: { api: 0, bucket: 0 },
     /** The most requests that were open at one time. */
     peak: { api: 0, bucket: 0 },
     calls: () => proxy.log.filter(({ to }) => to === 'api').map(({ route }) => route),
@@ -113,6 +115,7 @@ export async function startProxy(stack) {
       answer.resume();
       return fault === 'lose-answer' && request.socket.destroy();
     }
+    if (headers.link) headers.link = headers.link.replace(endpoint, bucketUrl);
     if (fault === 'hide-etag') delete headers.etag;
     if (!request.complete) await once(request, 'end');
     return pipeline(body, response.writeHead(answer.statusCode, headers));
@@ -124,7 +127,7 @@ export async function startProxy(stack) {
       response.once('close', () => open[to]--);
       relay(upstream, describe(to, alternate, request), request, response).catch(() => response.destroy());
     });
-    servers.push(server);
+    servers.push(server.on('connection', () => proxy.connections[to]++));
     await once(server.listen(0, '127.0.0.1'), 'listening');
     return `http://127.0.0.1:${server.address().port}`;
   }

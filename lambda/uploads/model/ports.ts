@@ -180,8 +180,17 @@ export interface Grant {
 
 export type SignedRequest = Omit<Target, 'partNumber'>;
 
+export interface PutGrant extends Grant {
+  size?: number;
+  part?: { multipartId: string; partNumber: number };
+  /** Also signs for the bucket's second host name, which costs as much again. */
+  withAlternate?: boolean;
+}
+
 export interface Signer {
-  put(grant: Grant & { size?: number; part?: { multipartId: string; partNumber: number } }): Promise<SignedRequest>;
+  /** Where signed requests go. */
+  origin: string;
+  put(grant: PutGrant): Promise<SignedRequest>;
   post(grant: Grant & { minSize: number; maxSize: number }): Promise<SignedRequest>;
   /** The headers replace those that are stored with the object. */
   get(grant: Grant & Partial<Omit<ObjectHeaders, 'cacheControl'>>): Promise<string>;

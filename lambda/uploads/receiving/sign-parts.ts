@@ -28,7 +28,7 @@ async function reserveParts(ctx: BasicContext, found: UploadRecord, parts: PartR
   });
 }
 
-/** `method` matters only to a one-request upload: S3 takes parts by PUT alone. */
+/** S3 takes parts by PUT alone. Who asks for POST is a browser, which is short of connections to one host name. */
 export async function signParts(
   ctx: BasicContext,
   found: UploadRecord,
@@ -44,7 +44,8 @@ export async function signParts(
     if (record.transfer.kind === 'multipart') {
       const multipartId = multipartIdOf(record);
       if (multipartId === undefined) throw unfinishedCreate();
-      return signer.put({ key, expiresIn, size, digest, part: { multipartId, partNumber } });
+      const part = { multipartId, partNumber };
+      return signer.put({ key, expiresIn, size, digest, part, withAlternate: method === 'POST' });
     }
     // Only a form POST can be held to a range of sizes.
     if (method === 'PUT' && size !== undefined) return signer.put({ key, expiresIn, size, digest });

@@ -61,6 +61,17 @@ describe.each([undefined, 'a/session+token=='])('with the session token %s', (se
     );
   });
 
+  it('a part is signed for the second host name too, if that is asked for', async () => {
+    const bucket = { name: Bucket, url: new URL('http://127.0.0.1:2/'), alternateUrl: url, region };
+    const signer = createSigner({ ...bucket, credentials: async () => credentials });
+    const grant = { key: KEYS[0], expiresIn, part: { multipartId: 'a', partNumber: 1 } };
+    expect((await signer.put(grant)).alternateUrl).toBeUndefined();
+    expectSame(
+      (await signer.put({ ...grant, withAlternate: true })).alternateUrl,
+      await sdkUrl(new UploadPartCommand({ Bucket, Key: KEYS[0], UploadId: 'a', PartNumber: 1 })),
+    );
+  });
+
   it.each(KEYS)('a download of %s is signed as by the SDK', async (key) => {
     const contentDisposition = `attachment; filename="a (1).txt"; filename*=UTF-8''%C3%A9.txt`;
     expectSame(
