@@ -52,6 +52,8 @@ async function runCase(stack, flow, truth, { point, way } = {}) {
   stack.errors.length = 0;
 
   const stop = stack.intercept((request) => {
+    // The test's own look at the table is no part of the flow.
+    if (request.caller === 'admin' && request.operation === 'Scan') return undefined;
     const call = nameOf(request);
     calls.push(call.point);
     if (call.point === point) {
