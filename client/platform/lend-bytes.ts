@@ -3,6 +3,8 @@ import { MIN_REUSED_BYTES } from '../support/tuning.js';
 
 /** Weak, so that an idle client holds no memory. */
 const spares: WeakRef<ArrayBuffer>[] = [];
+/** Chromium collects a reader that only its own pending read refers to, and that read then never ends. */
+const busyReaders = new Set<ReadableStreamBYOBReader>();
 
 function readerIntoOwnBuffer(blob: Blob): ReadableStreamBYOBReader | undefined {
   try {
@@ -24,12 +26,14 @@ export async function lendBytes<T>(blob: Blob, use: (bytes: Uint8Array) => Promi
   let buffer = spares.pop()?.deref();
   if (!buffer || buffer.byteLength <= blob.size) buffer = new ArrayBuffer(blob.size + 1);
   let filled = 0;
-  for (let done = false; !done; ) {
-    const read: ReadableStreamReadResult<Uint8Array<ArrayBuffer>> = await reader.read(new Uint8Array(buffer, filled));
-    const value = read.value as Uint8Array<ArrayBuffer>;
-    buffer = value.buffer;
+  for (;;) {
+    busyReaders.add(reader);
+    const { value, done }: ReadableStreamReadResult<Uint8Array<ArrayBuffer>> = await reader
+      .read(new Uint8Array(buffer, filled))
+      .finally(() => busyReaders.delete(reader));
+    buffer = (value as Uint8Array<ArrayBuffer>).buffer;
+    if (done) break;
     filled += value.length;
-    done = read.done;
   }
   if (filled !== blob.size) throw sourceChanged();
   const result = await use(new Uint8Array(buffer, 0, filled));

@@ -50,8 +50,7 @@ export async function readParts(
 ): Promise<Parts> {
   const { source, scheduler, platform, partSize } = job;
   const { file } = source;
-  const versioned = file as BlobLike | undefined;
-  const revision = await versioned?.revision?.();
+  const revision = await (file as BlobLike | undefined)?.revision?.();
   const order = Array.from({ length: file ? countParts(sizeOf(file), partSize) : 0 }, (_, index) => index + 1);
   order.sort((a, b) => +stored.has(a) - +stored.has(b));
   const queue: Promise<Part | undefined>[] = [];
@@ -100,7 +99,7 @@ export async function readParts(
     at(order.length);
     if (file) await Promise.all(queue);
     // Parts hashed before and after an edit would each pass their own check, and make a file that never existed.
-    if (revision !== (await versioned?.revision?.())) throw sourceChanged();
+    if (revision !== (await (file as BlobLike | undefined)?.revision?.())) throw sourceChanged();
     // A Blob cannot change. For other sources without a revision, only a second reading tells.
     if (order[1] && !revision && !(file instanceof Blob)) {
       for (const part of hashed) await requireUnchanged(job, part, signal);

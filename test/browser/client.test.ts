@@ -217,6 +217,18 @@ test('a Blob, bytes and a stream are sources too, and deduplicate sends nothing'
   expect(proxy.sends()).toEqual([]);
 });
 
+test('garbage collection does not end the reading of a file', async () => {
+  const { load } = await visit();
+  const page = await load();
+  const bytes = randomBytes(6 * P);
+  let outcome: unknown;
+  upload(page, bytes).then((result) => {
+    outcome = result;
+  });
+  await until(() => page.requestGC().then(() => outcome));
+  await expectStored(outcome, bytes);
+});
+
 test('a part too large to hold is hashed as a stream', async () => {
   const { load } = await visit({ partSize: 14 * P });
   const page = await load();
