@@ -404,6 +404,7 @@ test('10,000 files of 5 kB keep requests bounded and the page alive', { timeout:
   expect(proxy.peak.bucket).toBeLessThanOrEqual(12);
   expect(proxy.preflights.filter(({ to }) => to === 'bucket')).toEqual([]);
   // Files finish all along, between turns of the page's own timer, and the rest wait without an upload on the server.
-  expect(new Set(finished).size).toBeGreaterThanOrEqual(WATCHED / 100);
+  // Two batches of 100 can be answered in one turn.
+  expect(new Set(finished).size).toBeGreaterThanOrEqual(Math.max(2, WATCHED / 200));
   expect(sends).toBeLessThan(WATCHED + 600);
 });

@@ -149,6 +149,7 @@ export const API_FLOWS = [
     shows: ['Sweep SendMessage', 'Sweep BatchGetItem', 'Sweep DeleteObject #2'],
     sweeps: true,
     skips: /Query|^Completion/,
+    varies: /BatchGetItem #(?!1$)/,
     async prepare(user) {
       for (const ending of ['DELETE', 'POST']) {
         const { id, parts, bytes } = await staged(user, SMALL);
