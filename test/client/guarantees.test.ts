@@ -16,6 +16,7 @@ import {
   linkFor,
   P,
   SMALL,
+  THREE_PARTS,
   until,
 } from './support.js';
 
@@ -135,9 +136,9 @@ describe('a source that changes', () => {
 
   test.each(Object.keys(EDITABLE))('%s, edited under way, never becomes a mix of two versions', async (name) => {
     const { client, proxy } = await connect(stack);
-    const { file, edit } = await EDITABLE[name](TWO_PARTS);
-    // The second part can be read only once the first is stored and both are edited, so each passes its own check.
-    const editing = until(() => proxy.storedParts().length > 0).then(() => edit(edited(TWO_PARTS)));
+    const { file, edit } = await EDITABLE[name](THREE_PARTS);
+    // The last part can be read only once another is stored and all are edited, so each passes its own check.
+    const editing = until(() => proxy.storedParts().length > 0).then(() => edit(edited(THREE_PARTS)));
     async function* late(part) {
       await editing;
       yield* part.stream();
@@ -147,9 +148,9 @@ describe('a source that changes', () => {
       stream: () => file.stream(),
       revision: file.revision?.bind(file),
       slice: (start, end) =>
-        start ? { size: end - start, stream: () => late(file.slice(start, end)) } : file.slice(0, end),
+        end === file.size ? { size: end - start, stream: () => late(file.slice(start, end)) } : file.slice(start, end),
     };
-    await expectStored(await client.upload(source, { filename }).done, edited(TWO_PARTS));
+    await expectStored(await client.upload(source, { filename }).done, edited(THREE_PARTS));
   });
 
   test.each(Object.keys(EDITABLE))('%s of one part, edited once it is signed, is stored as it is now', async (name) => {

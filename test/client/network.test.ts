@@ -34,7 +34,8 @@ describe.each([
     const { client, proxy } = await connect(stack, { concurrency: 1 });
     proxy.fault = inTurn(isSend, fault);
     await expectStored(await client.upload(bytes, { filename }).done, bytes);
-    const [first, second] = proxy.sends().map((seen) => proxy.log.indexOf(seen));
+    const attempts = proxy.sends().filter(({ partNumber }) => partNumber === proxy.sends()[0].partNumber);
+    const [first, second] = attempts.map((seen) => proxy.log.indexOf(seen));
     expect(proxy.log.slice(first, second).some(isSigning)).toBe(true);
     expect(proxy.storedParts()).toEqual(parts);
   });
