@@ -15,9 +15,7 @@ const stack = useStack({
 const browser = useBrowser();
 /** Small enough for Golden Retriever to keep its bytes. */
 const TWO_PARTS = THREE_PARTS.subarray(0, P + 1000);
-/** The client warms up with an empty batch, which completes nothing. */
-const isComplete = ({ route, headers }) =>
-  route.endsWith('complete') && Number(headers['content-length']) !== '{"uploads":[]}'.length;
+const isComplete = ({ route, warmsUp }) => route.endsWith('complete') && !warmsUp;
 
 const pick = (page, paths) => page.locator('.uppy-Dashboard-input:not([webkitdirectory])').first().setInputFiles(paths);
 const click = (page, name) => page.locator('.uppy-StatusBar').getByRole('button', { name }).click();

@@ -75,6 +75,7 @@ export async function interrupted({ proxy, another }, source = THREE_PARTS, opti
   proxy.fault = ({ partNumber }) => (partNumber > 1 ? { status: 500 } : undefined);
   const task = another({ concurrency: 1, retries: 0 }).upload(source, { filename: 'file.bin', ...options });
   expect(await failureOf(task)).toMatchObject({ code: 'unavailable', retryable: true });
+  await proxy.drain();
   proxy.fault = () => undefined;
   proxy.log.length = 0;
   return task;

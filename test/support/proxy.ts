@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { createServer, request as forward } from 'node:http';
+import { connect } from 'node:net';
 import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
+import { vi } from 'vitest';
 
 const READ_AHEAD_BYTES = 16 * 1024 * 1024;
 
@@ -15,6 +17,8 @@ export interface Seen {
   partNumber?: number;
   /** Whether it came to the bucket's second host name. */
   alternate: boolean;
+  /** Whether it is an empty batch, with which a page prepares for its first real call. */
+  warmsUp: boolean;
   headers: Record<string, string>;
   /** `performance.now()` on arrival. */
   at: number;
@@ -47,7 +51,8 @@ function describe(to, alternate, { method, url, headers }): Seen {
       ? `${method} ${pathname.replace(/^\/t\/[^/]+/, '').replace(/\/uploads\/[^/]+/, '/uploads/{id}')}`
       : method;
   const partNumber = Number(searchParams.get('partNumber')) || undefined;
-  return { to, method, route, partNumber, alternate, headers, at: performance.now() };
+  const warmsUp = route.startsWith('POST /batch/') && Number(headers['content-length']) === '{"uploads":[]}'.length;
+  return { to, method, route, partNumber, alternate, warmsUp, headers, at: performance.now() };
 }
 
 /**
@@ -74,6 +79,15 @@ export async function startProxy(stack) {
         .filter(({ status }) => status < 300)
         .map(({ partNumber = 1 }) => partNumber)
         .sort((a, b) => a - b),
+    /** Waits out the requests that a client had written when it gave up, which the proxy may not have read yet. */
+    async drain() {
+      // Connections are accepted in order, so whatever came earlier has been seen once these are.
+      for (const server of servers) {
+        const probe = connect(server.address().port, '127.0.0.1');
+        await once(probe.end().resume(), 'close');
+      }
+      await vi.waitUntil(() => open.api + open.bucket === 0, { timeout: 60_000 });
+    },
     close: () => Promise.all(servers.map((server) => new Promise((done) => server.close(done).closeAllConnections()))),
   };
   const { open } = proxy;
