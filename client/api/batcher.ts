@@ -14,7 +14,7 @@ interface Entry<T> {
 /** Gathers requests into calls to a batch route. Holds a batch open only while more requests are expected. */
 export interface Batcher<T> {
   /** In a page, an empty first call opens the connection, caches the CORS preflight and starts the function. */
-  warmUp(): void;
+  warmUp(): Promise<void>;
   /** Announces a request with this signal, until it is made or the signal aborts. */
   expect(signal: AbortSignal): void;
   /** `size` is the file's. */
@@ -25,7 +25,7 @@ export function createBatcher<T>(api: Api, path: string): Batcher<T> {
   const expected = new Set<AbortSignal>();
   const waiting = new Set<Entry<T>>();
   let callsUnderWay = 0;
-  let warm = !globalThis.document;
+  let warm: Promise<unknown> | boolean = !globalThis.document;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   async function send(entries: Entry<T>[]): Promise<void> {
@@ -64,9 +64,9 @@ export function createBatcher<T>(api: Api, path: string): Batcher<T> {
   }
 
   return {
-    warmUp() {
-      if (!warm) api.call('POST', path, AbortSignal.timeout(MAX_BATCH_WAIT_MS), { uploads: [] }).catch(ignore);
-      warm = true;
+    async warmUp() {
+      warm ||= api.call('POST', path, AbortSignal.timeout(MAX_BATCH_WAIT_MS), { uploads: [] }).catch(ignore);
+      await warm;
     },
     expect(signal) {
       expected.add(signal);

@@ -1,10 +1,13 @@
-import type { StoredPart, Upload } from '../../protocol/wire.js';
+import type { CreatedUpload, StoredPart, Upload } from '../../protocol/wire.js';
 import { uploadPath } from '../api/api.js';
 import { listParts } from '../api/list-parts.js';
 import { hasCode } from '../errors.js';
 import { forgetUpload, type Job, relockEntry } from '../job/job.js';
 import { openResumeEntry } from '../resume/resume-entry.js';
 import type { BlobLike } from '../types.js';
+
+/** Only one that was just created comes with targets. */
+type FoundUpload = Upload & Partial<CreatedUpload>;
 
 /** Whether the upload itself is beyond saving, so that only a new one can help. */
 export function isLost(error: unknown): boolean {
@@ -23,7 +26,10 @@ export function isLost(error: unknown): boolean {
 }
 
 /** The upload of an earlier run, page or process, if the service still has it, and the parts that it holds. */
-export async function findEarlierUpload(job: Job, signal: AbortSignal): Promise<[Upload?, Map<number, StoredPart>?]> {
+export async function findEarlierUpload(
+  job: Job,
+  signal: AbortSignal,
+): Promise<[FoundUpload?, Map<number, StoredPart>?]> {
   const { api, store } = job;
   await relockEntry(job);
   if (store && !job.entry) {

@@ -11,20 +11,13 @@ import type { ReadyUpload } from '../types.js';
 import { findEarlierUpload } from './find-earlier-upload.js';
 
 /** The `requestId` is saved first, so that a run that dies during the call leaves an upload that the next finds. */
-async function create(
-  job: Job,
-  details: Partial<CreateRequest>,
-  whole: boolean,
-  signal: AbortSignal,
-): Promise<CreatedUpload> {
+async function create(job: Job, details: Partial<CreateRequest>, signal: AbortSignal): Promise<CreatedUpload> {
   job.requestId ??= toHex(crypto.getRandomValues(new Uint8Array(16)));
   const { requestId, partSize, method, entry } = job;
   const request = { ...job.request, ...details, requestId, partSize, method };
   if (!request.checksum?.value || request.size === undefined) request.deduplicate = undefined;
   await entry?.save({ id: '', requestId });
-  const upload = await (whole
-    ? job.creates.call(request, request.size as number, signal)
-    : job.api.call<CreatedUpload>('POST', '/uploads', signal, request));
+  const upload = await job.creates.call(request, request.size ?? partSize, signal);
   job.id = upload.id;
   job.requestId = undefined;
   await entry?.save({ id: upload.id });
@@ -48,40 +41,42 @@ async function fitsSource(
 
 /**
  * The one path of every upload: read, hash, create or resume, sign, send, complete. A small file is an upload of one
- * part, whose calls travel in batches. It starts from whatever the service holds, so a pause or a failure is mended by
+ * part, completed in a batch. It starts from whatever the service holds, so a pause or a failure is mended by
  * running it again. Undefined means that an earlier upload was given up, and the next run starts afresh.
  * The caller aborts the signal afterwards, which gives back all that the run holds.
  */
 export async function runUpload(job: Job, signal: AbortSignal): Promise<ReadyUpload | undefined> {
-  const { api, source, request, meter, completes } = job;
-  // Its answer has a browser connect to the bucket while create is still under way.
-  completes.warmUp();
+  const { api, request, meter, creates, completes } = job;
+  const { file } = job.source;
+  const small = file && (request.size as number) <= job.partSize;
+  // Either answer has a browser connect to the bucket. A small file is hashed too soon to gain from warming create.
+  (small ? completes : creates).warmUp();
   const admission = await job.scheduler.work(signal, weightOf(job));
-  if (source.file && (request.size as number) <= job.partSize) {
-    if (!job.id) job.creates.expect(signal);
+  if (small) {
+    if (!job.id) creates.expect(signal);
     completes.expect(signal);
   }
 
-  const [earlier, stored = new Map<number, StoredPart>()] = await findEarlierUpload(job, signal);
+  let [found, stored = new Map<number, StoredPart>()] = await findEarlierUpload(job, signal);
   const resumed = job.id ?? job.requestId;
-  job.partSize = earlier?.partSize ?? job.partSize;
+  job.partSize = found?.partSize ?? job.partSize;
   for (const { partNumber, size } of stored.values()) meter.set(partNumber, size);
   const parts = await readParts(job, stored, admission, signal);
   meter.start('uploading');
-  // Create signs two parts of a file, which fill the link until more are signed. A stream's second may be slow to come.
-  if (source.file) await parts.at(1);
+  // Create signs a file's first parts, which fill the link until more are signed. A stream's second may be slow to come.
+  if (file) await parts.at(1);
   const first = (await parts.at(0)) as Part;
   const whole = parts.count === 1 || !!first.last;
   const size = whole ? first.size : request.size;
-  // A file is hashed ahead of the network, since only the digests are kept. A stream reads on while create is under way.
-  parts.at(parts.count || 2);
+  // Reading goes on during create, but not so far that it slows the start.
+  parts.at(2);
 
-  let found: (Upload & Partial<CreatedUpload>) | undefined = earlier;
   try {
     if (!found) {
-      const known = whole || (request.deduplicate && source.file);
+      const known = whole || (request.deduplicate && file);
       const checksum = request.checksum ?? (known ? await parts.checksum() : { algorithm: 'sha256-parts' as const });
-      found = await create(job, { size, checksum, parts: parts.hashed.slice(0, 2).map(partRequest) }, whole, signal);
+      if (!small) await creates.warmUp();
+      found = await create(job, { size, checksum, parts: parts.hashed.slice(0, 3).map(partRequest) }, signal);
     }
   } catch (error) {
     // The saved `requestId` was for other bytes.
@@ -97,6 +92,8 @@ export async function runUpload(job: Job, signal: AbortSignal): Promise<ReadyUpl
   if (status === 'uploading') {
     // A listener learns here that the task has an id.
     meter.start(status);
+    // A file is hashed ahead of the network, since only the digests are kept.
+    parts.at(parts.count);
     await sendMissingParts(job, parts, whole, targets, signal);
     job.checksum = await parts.checksum();
   }

@@ -1,9 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { mkdtemp, rm, utimes, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { rm, utimes, writeFile } from 'node:fs/promises';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { expectStored, fileWith, linkFor, P, SMALL, THREE_PARTS, until } from '../client/support.js';
+import { expectStored, fileWith, linkFor, P, SMALL, THREE_PARTS, temporaryFolder, until } from '../client/support.js';
 import { INSECURE_HOST, launchWithProfile, servePage, useBrowser } from '../support/browser.js';
 import { hold, inTurn, isCall, isPart, isSend } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
@@ -175,6 +173,16 @@ describe("the bucket's second host name", () => {
   });
 });
 
+test("a large file's create shares the preflight of the call that warms up while it is hashed", async () => {
+  const { load, proxy } = await visit();
+  await expectStored(await upload(await load(), THREE_PARTS), THREE_PARTS);
+  expect(proxy.log.slice(0, 2)).toMatchObject([
+    { route: 'POST /batch/create', warmsUp: true },
+    { route: 'POST /batch/create', warmsUp: false },
+  ]);
+  expect(proxy.preflights.filter(isCall('OPTIONS /batch/create'))).toHaveLength(1);
+});
+
 test('after warmUp, a small file waits for no preflight of the API', async () => {
   const { load, proxy } = await visit();
   const page = await load();
@@ -188,9 +196,8 @@ test('after warmUp, a small file waits for no preflight of the API', async () =>
 
 test('the browser connects to the bucket before create has answered', async () => {
   const { proxy, settings } = await openProfile(browser, stack);
-  const folder = await mkdtemp(join(tmpdir(), 'profile-'));
-  const context = await launchWithProfile(folder);
-  onTestFinished(() => context.close().then(() => rm(folder, { recursive: true, maxRetries: 5 })));
+  const context = await launchWithProfile(await temporaryFolder());
+  onTestFinished(() => context.close());
   const page = await context.newPage();
   await page.goto(site.url);
   await page.evaluate((all) => void Object.assign(window, { client: new UploadClient(all) }), settings);
@@ -213,7 +220,7 @@ test('a Blob, bytes and a stream are sources too, and deduplicate sends nothing'
   for (const each of uploads) await expectStored(each, THREE_PARTS);
   proxy.log.length = 0;
   expect(uploads.map(({ id }) => id)).toContain((await upload(page, THREE_PARTS, { deduplicate: true })).id);
-  expect(proxy.calls()).toEqual(['POST /uploads']);
+  expect(proxy.calls()).toEqual(['POST /batch/create']);
   expect(proxy.sends()).toEqual([]);
 });
 
@@ -242,9 +249,11 @@ test.each([-2, 2])("a clock that is %i hours off, and an ETag that can't be read
   const { load, proxy, context } = await visit();
   await context.clock.setSystemTime(stack.now() + hours * 3_600_000);
   proxy.fault = () => 'hide-etag';
-  await expectStored(await upload(await load(), THREE_PARTS), THREE_PARTS);
-  expect(proxy.log.filter(isCall('POST /uploads/{id}/parts'))).toHaveLength(1);
-  expect(proxy.sends()).toHaveLength(3);
+  // Create signs both parts, so any call to sign would be for a target that was thought to have expired.
+  const bytes = THREE_PARTS.subarray(0, P + 1000);
+  await expectStored(await upload(await load(), bytes), bytes);
+  expect(proxy.log.filter(isCall('POST /uploads/{id}/parts'))).toEqual([]);
+  expect(proxy.sends()).toHaveLength(2);
 });
 
 test('an expired URL and an expired token are both renewed, though the 401 has no CORS headers', async () => {

@@ -5,7 +5,7 @@ import { setInterval } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { fileSource } from '../../client/node/index.js';
 import { split } from '../support/api.js';
-import { inTurn, isSend } from '../support/proxy.js';
+import { inTurn, isCall, isSend } from '../support/proxy.js';
 import { useStack } from '../support/stack.js';
 import {
   clientOfAnotherProcess,
@@ -24,7 +24,7 @@ const stack = useStack();
 const filename = 'file.bin';
 const TWO_PARTS = randomBytes(P + 1000);
 const SIZES = { 'one part': SMALL, 'two parts': TWO_PARTS };
-const isCreate = ({ route }) => /^POST .*(create|uploads)$/.test(route);
+const isCreate = isCall('POST /batch/create');
 const isComplete = ({ route }) => route.endsWith('complete');
 
 /** The same size, with another first and last byte. */

@@ -91,7 +91,7 @@ test('when the token expires after part 1, the function is asked for a new one a
   second.release();
   await expectStored(await task.done, THREE_PARTS);
   expect(token.mock.calls.filter(([{ refresh }]) => refresh)).toHaveLength(1);
-  expect(proxy.log.filter(isCall('POST /uploads'))).toHaveLength(1);
+  expect(proxy.log.filter(isCall('POST /batch/create'))).toHaveLength(1);
   expect(proxy.storedParts()).toEqual([1, 2, 3]);
 });
 

@@ -161,8 +161,8 @@ describe('cancel', () => {
     await Promise.all(queued.map((task) => task.cancel()));
     await first.cancel();
     for (const task of queued) expect(await failureOf(task)).toMatchObject({ code: 'cancelled' });
-    expect(proxy.calls().filter((route) => /^DELETE|create$|uploads$/.test(route))).toEqual([
-      'POST /uploads',
+    expect(proxy.calls().filter((route) => /^DELETE|create$/.test(route))).toEqual([
+      'POST /batch/create',
       'DELETE /uploads/{id}',
     ]);
   });
