@@ -18,6 +18,6 @@ chmodSync(join(DIST, 'bin/direct-uploads.js'), 0o755);
 writeLicenses(join(DIST, 'client'), await inlineClientDependencies());
 const inCommonJs = await buildCommonJs();
 const inFunctions = BUNDLE_NAMES.flatMap((name) => buildBundle(name, join(DIST, name)));
-writeLicenses(DIST, [...inCommonJs, ...inFunctions]);
-await buildPage(join(DIST, 'local/page/assets'));
+const inPage = await buildPage(join(DIST, 'local/page/assets'));
+writeLicenses(DIST, [...inCommonJs, ...inFunctions, ...inPage]);
 writeFileSync(join(DIST, SOURCE_HASH_FILE), sourceHash);

@@ -24,7 +24,10 @@ const CONTENT_TYPES: Record<string, string> = {
 
 /** The installed package holds the page ready built; a source checkout bundles it. */
 async function loadAssets(): Promise<Assets> {
-  if (!existsSync(BUILT_ASSETS)) return (await import('./build.js')).bundlePage();
+  if (!existsSync(BUILT_ASSETS)) {
+    const { bundlePage } = await import('./build.js');
+    return (await bundlePage()).assets;
+  }
   const assets: Assets = new Map();
   for (const name of await readdir(BUILT_ASSETS)) assets.set(name, await readFile(new URL(name, BUILT_ASSETS)));
   return assets;

@@ -108,6 +108,11 @@ describe('the package', () => {
     ]);
   });
 
+  test('carries the licences of what its functions and its page bundle', () => {
+    const licenses = readFileSync(join(installed(), 'dist/THIRD-PARTY-LICENSES.txt'), 'utf8');
+    for (const name of ['@aws-sdk/client-s3', '@uppy/dashboard', 'preact']) expect(licenses).toContain(`${name} `);
+  });
+
   test('/client, /protocol and /uppy bundle for a browser with no Node or CDK code', async () => {
     const entry = ['client', 'protocol', 'uppy'].map(
       (name) => `export * as ${name} from 'cdk-direct-uploads/${name}';`,
