@@ -24,6 +24,10 @@ export function invalid(message: string): Refusal {
   return new Refusal('invalid_request', message);
 }
 
+export function unknownCursor(cursor: string): Refusal {
+  return invalid(`cursor must be one that this route gave; received ${quoted(cursor)}.`);
+}
+
 /** A value as a message shows it: quoted, and cut short. */
 export function quoted(value: unknown): string {
   if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'a list' : 'an object';

@@ -1,5 +1,5 @@
 import { DEFAULT_PAGE_SIZE } from '../../../protocol/limits.js';
-import { invalid, quoted } from '../../../protocol/refusal.js';
+import { unknownCursor } from '../../../protocol/refusal.js';
 import type { Status, UploadPage } from '../../../protocol/wire.js';
 import { requireKind } from '../model/kinds.js';
 import type { BasicContext } from '../model/ports.js';
@@ -27,9 +27,7 @@ export function writeCursor({ createdAt, id }: Position): string {
 
 export function readCursor(cursor: string): Position {
   const [, time, id] = /^([0-9a-z]{1,9})-([0-9a-f]{32})$/.exec(cursor) ?? [];
-  if (time === undefined || id === undefined) {
-    throw invalid(`cursor must be one that this route gave; received ${quoted(cursor)}.`);
-  }
+  if (time === undefined || id === undefined) throw unknownCursor(cursor);
   return { createdAt: Number.parseInt(time, 36), id };
 }
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { invalid, quoted, Refusal } from '../../../protocol/refusal.js';
+import { Refusal, unknownCursor } from '../../../protocol/refusal.js';
 import { TICKET_PREFIX } from '../../../protocol/routes.js';
 import type { ListedTicket, Ticket, TicketList, TicketRequest } from '../../../protocol/wire.js';
 import { checkMetadata } from '../admission/validate-description.js';
@@ -80,9 +80,7 @@ function toListedTicket({
 
 /** The owner's links that still work. */
 export async function listTickets(ctx: BasicContext, owner: string, cursor?: string): Promise<TicketList> {
-  if (cursor !== undefined && !ID_PATTERN.test(cursor)) {
-    throw invalid(`cursor must be one that this route gave; received ${quoted(cursor)}.`);
-  }
+  if (cursor !== undefined && !ID_PATTERN.test(cursor)) throw unknownCursor(cursor);
   const tickets: ListedTicket[] = [];
   for await (const page of ctx.tickets.ofOwner(owner, cursor)) {
     tickets.push(...page.filter(({ revoked, expiresAt }) => !revoked && expiresAt > Date.now()).map(toListedTicket));

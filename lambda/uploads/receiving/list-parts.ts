@@ -1,5 +1,5 @@
 import { MAX_PARTS } from '../../../protocol/limits.js';
-import { invalid, quoted } from '../../../protocol/refusal.js';
+import { unknownCursor } from '../../../protocol/refusal.js';
 import type { PartPage, StoredPart } from '../../../protocol/wire.js';
 import { temporaryKey, temporaryMultipart } from '../model/object-keys.js';
 import { partSizes } from '../model/part-sizes.js';
@@ -25,7 +25,7 @@ export async function allParts(ctx: Context, multipart: Multipart): Promise<Stor
 function readCursor(cursor: string | undefined): number {
   if (cursor === undefined) return 0;
   if (/^\d{1,5}$/.test(cursor) && Number(cursor) <= MAX_PARTS) return Number(cursor);
-  throw invalid(`cursor must be one that this route gave; received ${quoted(cursor)}.`);
+  throw unknownCursor(cursor);
 }
 
 export async function listParts(ctx: Context, found: UploadRecord, cursor?: string): Promise<PartPage> {
