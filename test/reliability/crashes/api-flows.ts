@@ -11,10 +11,16 @@ import { expectStatus, finish, LARGE, MEDIUM, partsDigest, SMALL, stage, staged,
 /** Most of the time that a function on the queue has. */
 const LONG_WORK_MS = 260_000;
 
-/** As if each call of this kind took most of an invocation. */
+/**
+ * As if each call of this kind took most of an invocation. The clock moves at the function's next call: in the middle
+ * of a read, the calls that follow would depend on how the socket splits the body.
+ */
 async function withSlow(user, slowOperation, work) {
-  const stop = user.stack.onCall(({ caller, operation }) => {
-    if (caller === 'Completion' && operation === slowOperation) user.stack.advanceClock(LONG_WORK_MS);
+  let previous;
+  const stop = user.stack.intercept(({ caller, operation }) => {
+    if (caller !== 'Completion') return;
+    if (previous === slowOperation) user.stack.advanceClock(LONG_WORK_MS);
+    previous = operation;
   });
   return work().finally(stop);
 }
