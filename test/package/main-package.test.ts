@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { FUNCTIONS } from '../../protocol/routes.js';
 import { download } from '../support/api.js';
@@ -11,6 +10,7 @@ import {
   CHECKOUT,
   INSTALL_TIMEOUT_MS,
   install,
+  installFromGit,
   locked,
   MAIN_TARBALL,
   readJson,
@@ -39,7 +39,7 @@ beforeAll(async () => {
   [projects['a tarball'], projects['a git URL']] = await Promise.all([
     install(join(scratch, 'packed'), MAIN_TARBALL, ...peers),
     // With nothing beside it, as for someone who wants only the command.
-    install(join(scratch, 'cloned'), `git+${pathToFileURL(repository.path)}`),
+    installFromGit(join(scratch, 'cloned'), repository),
   ]);
 }, INSTALL_TIMEOUT_MS);
 

@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, write
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { afterAll } from 'vitest';
@@ -83,10 +83,22 @@ export async function snapshot(path) {
   return repository;
 }
 
-/** By way of a lockfile and `npm ci`, as a user's own CI would. */
-export async function install(path, ...packages) {
+function newProject(path) {
   const project = folderAt(path);
   project.write('package.json', '{"private":true,"type":"module"}');
+  return project;
+}
+
+/** In one step, since npm builds the package again for each. */
+export async function installFromGit(path, repository) {
+  const project = newProject(path);
+  await project.run('npm', ['install', `git+${pathToFileURL(repository.path)}`]);
+  return project;
+}
+
+/** By way of a lockfile and `npm ci`, as a user's own CI would. */
+export async function install(path, ...packages) {
+  const project = newProject(path);
   await project.run('npm', ['install', '--package-lock-only', ...packages]);
   await project.run('npm', ['ci']);
   return project;
