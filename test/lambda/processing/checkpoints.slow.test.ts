@@ -2,11 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { MAX_INLINE_SIZE, MiB } from '../../../protocol/index.js';
 import { composite, digest, signIn, split } from '../../support/api.js';
-import { useStack } from '../../support/stack.js';
+import { LONG_WORK_MS, useStack } from '../../support/stack.js';
 import { callsDuring, intercepting } from '../../support/watch.js';
 
-/** Most of the time that a function on the queue has. */
-const LONG_WORK_MS = 260_000;
 const PART_SIZE = 32 * MiB;
 const stack = useStack();
 const bytes = randomBytes(MAX_INLINE_SIZE + 1000);

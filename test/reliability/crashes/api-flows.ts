@@ -1,15 +1,12 @@
-import { intercepting } from '../../support/watch.js';
-import { HOUR_MS, UNCLAIMED_EXPIRY_MS, UPLOAD_EXPIRY_MS } from '../support/miniature.js';
-import { expectStatus, finish, LARGE, MEDIUM, partsDigest, SMALL, stage, staged, sweep, wholeDigest } from './steps.js';
-
 /*
  * A flow is `prepare`, which meets no fault, and `run`, every AWS call of which is broken in turn. `shows` names
  * calls that a run must make, in proof that it takes the path that it is named for. `skips` matches calls that
  * another flow breaks, and `varies` those that a run may do without, depending on how its parallel work falls.
  */
-
-/** Most of the time that a function on the queue has. */
-const LONG_WORK_MS = 260_000;
+import { LONG_WORK_MS } from '../../support/stack.js';
+import { intercepting } from '../../support/watch.js';
+import { HOUR_MS, UNCLAIMED_EXPIRY_MS, UPLOAD_EXPIRY_MS } from '../support/miniature.js';
+import { expectStatus, finish, LARGE, MEDIUM, partsDigest, SMALL, stage, staged, sweep, wholeDigest } from './steps.js';
 
 /**
  * As if each call of this kind took most of an invocation. The clock moves at the function's next call: in the middle
